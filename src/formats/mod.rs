@@ -1,0 +1,5 @@
+//! One module a file format.
+
+mod model;
+
+pub use model::{LoadOptions, LoadReport};

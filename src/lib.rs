@@ -1,0 +1,16 @@
+//! Render any model through any pinhole camera, exact to the pixel, with or without a GPU.
+
+mod camera;
+mod error;
+mod formats;
+mod frame;
+mod render;
+mod scene;
+
+pub use camera::*;
+pub use error::{Error, Result};
+pub use formats::*;
+pub use frame::*;
+pub use render::*;
+pub use scene::*;
+pub use {glam, wgpu};

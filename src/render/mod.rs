@@ -1,0 +1,5 @@
+//! The device, uploads, pipelines, passes and read-back.
+
+mod headless;
+
+pub use headless::Headless;

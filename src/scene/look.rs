@@ -1,0 +1,241 @@
+//! How a scene is drawn, apart from the camera.
+
+use std::str::FromStr;
+
+use crate::{DepthBuffer, Error, Result};
+
+/// Gives an enum the names that flags, scene files and Python all use for its values.
+macro_rules! named {
+    ($type:ident, $key:literal, $($name:literal => $value:ident),+ $(,)?) => {
+        impl $type {
+            /// Every value.
+            pub const ALL: &[Self] = &[$(Self::$value),+];
+
+            /// The value's name in flags and scene files, which `parse` reads back.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$value => $name),+ }
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self> {
+                Self::ALL.iter().copied().find(|value| value.name().eq_ignore_ascii_case(text)).ok_or_else(|| {
+                    Error::invalid($key, format!("`{text}` is not one of {}", [$($name),+].join(", ")))
+                })
+            }
+        }
+    };
+}
+
+/// How textures are sampled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Filter {
+    /// One texel of the full-size image.
+    Nearest,
+    /// Four texels of the full-size image.
+    Bilinear,
+    /// Four texels from each of two mip levels.
+    Trilinear,
+    /// Several trilinear taps along the pixel's footprint.
+    Anisotropic,
+}
+named!(Filter, "filter", "nearest" => Nearest, "bilinear" => Bilinear, "trilinear" => Trilinear, "anisotropic" => Anisotropic);
+
+/// Where anisotropic filtering is done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AnisotropyIn {
+    /// In the sampler on a GPU, and in the shader on a CPU adapter.
+    #[default]
+    Auto,
+    /// In the sampler.
+    Sampler,
+    /// In the shader.
+    Shader,
+}
+named!(AnisotropyIn, "anisotropy-in", "auto" => Auto, "sampler" => Sampler, "shader" => Shader);
+
+/// What the colour output shows. Only `Pbr` is exposed and tone-mapped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Shading {
+    /// Materials under the scene's light.
+    #[default]
+    Pbr,
+    /// Base colour alone.
+    Unlit,
+    /// The nearest mip level of the base colour map under trilinear filtering, a colour a level.
+    Mip,
+    /// That level unrounded, as grey: the sRGB byte is 16 times the level.
+    MipContinuous,
+    /// The footprint's long axis over its short axis, as grey: the sRGB byte is 16 times the ratio.
+    Anisotropy,
+    /// The first texture coordinates, wrapped, as red and green.
+    Uv,
+    /// A checker of 8x8 cells on the first texture coordinates.
+    UvChecker,
+    /// Each triangle's barycentric coordinates as red, green and blue.
+    Barycentric,
+    /// The edges of visible triangles.
+    Wireframe,
+    /// The world-space normal after normal and bump maps, from -1..1 to 0..255.
+    Normals,
+    /// Depth, from white at the nearest to black at the farthest corner of what is in view.
+    Depth,
+    /// The ambient occlusion map.
+    Occlusion,
+}
+named!(
+    Shading, "shading", "pbr" => Pbr, "unlit" => Unlit, "mip" => Mip, "mip-continuous" => MipContinuous,
+    "anisotropy" => Anisotropy, "uv" => Uv, "uv-checker" => UvChecker, "barycentric" => Barycentric,
+    "wireframe" => Wireframe, "normals" => Normals, "depth" => Depth, "occlusion" => Occlusion,
+);
+
+/// How light of any strength becomes a displayable colour.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ToneMap {
+    /// Khronos PBR Neutral, which keeps base colours true.
+    #[default]
+    Neutral,
+    /// ACES in Stephen Hill's fit, on the colour divided by 0.6.
+    Aces,
+    /// Clipping at 1.
+    None,
+}
+named!(ToneMap, "tone-map", "neutral" => Neutral, "aces" => Aces, "none" => None);
+named!(DepthBuffer, "depth-buffer", "reversed" => Reversed, "conventional" => Conventional);
+
+/// What shows where nothing is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Background {
+    /// Alpha 0.
+    #[default]
+    Transparent,
+    /// The scene's environment, or black if it has none.
+    Environment,
+    /// An sRGB colour, which comes out exactly.
+    Color([u8; 3]),
+}
+
+impl FromStr for Background {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let digits = text.strip_prefix('#').unwrap_or(text);
+        match (text.to_ascii_lowercase().as_str(), u32::from_str_radix(digits, 16)) {
+            ("transparent", _) => Ok(Self::Transparent),
+            ("env", _) => Ok(Self::Environment),
+            (_, Ok(rgb)) if digits.len() == 6 && !digits.starts_with('+') => {
+                let [_, red, green, blue] = rgb.to_be_bytes();
+                Ok(Self::Color([red, green, blue]))
+            }
+            _ => Err(Error::invalid(
+                "background",
+                format!("`{text}` is not transparent, env or #rrggbb"),
+            )),
+        }
+    }
+}
+
+impl std::fmt::Display for Background {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Transparent => f.write_str("transparent"),
+            Self::Environment => f.write_str("env"),
+            Self::Color([red, green, blue]) => write!(f, "#{red:02x}{green:02x}{blue:02x}"),
+        }
+    }
+}
+
+/// The settings of one frame. Start from the default and change fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Look {
+    /// Samples a pixel: 1 or 4 (the default).
+    pub msaa: u32,
+    /// With none, filtering is anisotropic except where a map asks for nearest.
+    pub filter: Option<Filter>,
+    /// The most taps of anisotropic filtering, from 2 to 16 (the default).
+    pub anisotropy: u32,
+    /// Where anisotropic filtering is done.
+    pub anisotropy_in: AnisotropyIn,
+    /// Samples this mip level, whatever the distance.
+    pub mip_level: Option<f32>,
+    /// Added to the mip level; positive blurs.
+    pub mip_bias: f32,
+    /// What the colour output shows.
+    pub shading: Shading,
+    /// The tone mapping.
+    pub tone_map: ToneMap,
+    /// In stops: each one doubles the light.
+    pub exposure: f32,
+    /// What shows where nothing is drawn.
+    pub background: Background,
+    /// Turns the environment about the up axis, in degrees, counter-clockwise from above.
+    pub env_rotation: f32,
+    /// Multiplies the environment's light.
+    pub env_intensity: f32,
+    /// Whether directional and spot lights cast shadows.
+    pub shadows: bool,
+    /// The side of a point's square, in pixels; 2 by default.
+    pub point_size: f32,
+    /// The width of a line, in pixels; 1 by default.
+    pub line_width: f32,
+    /// For teaching: interpolates texture coordinates and colours with no regard to perspective.
+    pub affine: bool,
+    /// Conventional is for teaching, and for sharing a host's buffer that runs that way.
+    pub depth_buffer: DepthBuffer,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self {
+            msaa: 4,
+            filter: None,
+            anisotropy: 16,
+            anisotropy_in: AnisotropyIn::Auto,
+            mip_level: None,
+            mip_bias: 0.0,
+            shading: Shading::Pbr,
+            tone_map: ToneMap::Neutral,
+            exposure: 0.0,
+            background: Background::Transparent,
+            env_rotation: 0.0,
+            env_intensity: 1.0,
+            shadows: false,
+            point_size: 2.0,
+            line_width: 1.0,
+            affine: false,
+            depth_buffer: DepthBuffer::Reversed,
+        }
+    }
+}
+
+impl Look {
+    pub(crate) fn check(&self) -> Result<()> {
+        if ![1, 4].contains(&self.msaa) {
+            return Err(Error::invalid("msaa", format!("it must be 1 or 4, not {}", self.msaa)));
+        }
+        let ranges = [
+            ("anisotropy", self.anisotropy as f32, 2.0, 16.0),
+            ("mip-level", self.mip_level.unwrap_or(0.0), 0.0, 32.0),
+            ("mip-bias", self.mip_bias, -16.0, 16.0),
+            ("exposure", self.exposure, -64.0, 64.0),
+            ("env-rotation", self.env_rotation, -1e6, 1e6),
+            ("env-intensity", self.env_intensity, 0.0, 1e9),
+            ("point-size", self.point_size, 0.1, 256.0),
+            ("line-width", self.line_width, 0.1, 256.0),
+        ];
+        match ranges.into_iter().find(|&(_, value, least, most)| !(least..=most).contains(&value)) {
+            Some((name, value, least, most)) => {
+                Err(Error::invalid(name, format!("it must be from {least} to {most}, not {value}")))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! Meshes: shared streams of vertex data.
+
+use std::sync::Arc;
+
+use glam::{DVec3, Vec2, Vec3, Vec3A};
+
+use crate::{Bounds, Error, Result};
+
+/// One attribute of all vertices. Each is shared on its own, so that a mesh made from another
+/// uploads only the streams that differ.
+pub(crate) type Stream<T> = Arc<Vec<T>>;
+
+/// What a mesh's indices describe.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Three indices a triangle, counter-clockwise from the front.
+    #[default]
+    Triangles,
+    /// Two indices a segment.
+    Lines,
+    /// One index a point.
+    Points,
+}
+
+impl Topology {
+    pub(crate) fn corners(self) -> usize {
+        match self {
+            Self::Triangles => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
+        }
+    }
+}
+
+/// Everything of a mesh. Crate code that derives one mesh from another edits a clone of this.
+#[derive(Clone, Default)]
+pub(crate) struct Streams {
+    pub topology: Topology,
+    /// Added to every position, so that `f32` keeps its precision far from the world's origin.
+    pub origin: DVec3,
+    pub positions: Stream<Vec3>,
+    pub normals: Option<Stream<Vec3>>,
+    pub tangents: Option<Stream<[f32; 4]>>,
+    pub uvs: Vec<Stream<Vec2>>,
+    /// Linear RGBA, in 65535ths.
+    pub colors: Option<Stream<[u16; 4]>>,
+    pub indices: Stream<u32>,
+}
+
+pub(crate) struct MeshData {
+    streams: Streams,
+    bounds: Bounds,
+}
+
+/// Triangles, lines or points. Clones share their data, and a renderer uploads it once.
+#[derive(Clone)]
+pub struct Mesh(pub(crate) Arc<MeshData>);
+
+impl Mesh {
+    /// Starts a mesh from its vertex positions.
+    pub fn builder(positions: Vec<Vec3>) -> MeshBuilder {
+        MeshBuilder {
+            streams: Streams { positions: Arc::new(positions), ..Streams::default() },
+            indexed: false,
+        }
+    }
+
+    /// Starts a mesh from double-precision positions, and keeps their detail far from the origin.
+    pub fn builder_f64(positions: &[DVec3]) -> MeshBuilder {
+        let bounds = Bounds::of(positions.iter().copied().filter(|p| p.is_finite()));
+        // A mesh around the origin gains nothing from a shift, and keeps its exact numbers without.
+        let is_far = !bounds.is_empty() && bounds.center().length() > bounds.size().length();
+        let origin = if is_far { bounds.center() } else { DVec3::ZERO };
+        Self::builder(positions.iter().map(|&p| (p - origin).as_vec3()).collect()).origin(origin)
+    }
+
+    /// Starts a mesh that shares everything with this one until the builder replaces it.
+    pub fn to_builder(&self) -> MeshBuilder {
+        MeshBuilder { streams: self.streams().clone(), indexed: true }
+    }
+
+    /// Wraps streams whose counts and indices are known to agree.
+    pub(crate) fn from_streams(streams: Streams) -> Self {
+        let (min, max) = streams.indices.iter().fold(
+            (Vec3A::INFINITY, Vec3A::NEG_INFINITY),
+            |(min, max), &index| {
+                let position = Vec3A::from(streams.positions[index as usize]);
+                (min.min(position), max.max(position))
+            },
+        );
+        let bounds =
+            Bounds { min: min.as_dvec3() + streams.origin, max: max.as_dvec3() + streams.origin };
+        Self(Arc::new(MeshData { streams, bounds }))
+    }
+
+    pub(crate) fn streams(&self) -> &Streams {
+        &self.0.streams
+    }
+
+    /// What the indices describe.
+    pub fn topology(&self) -> Topology {
+        self.streams().topology
+    }
+
+    /// The point in the mesh's space that [`positions`](Self::positions) are measured from.
+    pub fn origin(&self) -> DVec3 {
+        self.streams().origin
+    }
+
+    /// Vertex positions, measured from [`origin`](Self::origin).
+    pub fn positions(&self) -> &[Vec3] {
+        &self.streams().positions
+    }
+
+    /// Vertex normals. Triangles without them are shaded flat, and points and lines are unlit.
+    pub fn normals(&self) -> Option<&[Vec3]> {
+        self.streams().normals.as_deref().map(Vec::as_slice)
+    }
+
+    /// One set of texture coordinates, with (0, 0) at a texture's top-left corner.
+    pub fn uvs(&self, set: usize) -> Option<&[Vec2]> {
+        self.streams().uvs.get(set).map(|uvs| uvs.as_slice())
+    }
+
+    /// The vertex indices of all primitives.
+    pub fn indices(&self) -> &[u32] {
+        &self.streams().indices
+    }
+
+    /// How many triangles, segments or points there are.
+    pub fn primitive_count(&self) -> usize {
+        self.indices().len() / self.topology().corners()
+    }
+
+    /// The box around the vertices in use, in the mesh's space.
+    pub fn bounds(&self) -> Bounds {
+        self.0.bounds
+    }
+}
+
+impl std::fmt::Debug for Mesh {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Mesh({} {:?})", self.primitive_count(), self.topology())
+    }
+}
+
+/// Collects a mesh's data, and checks it in [`build`](Self::build).
+#[must_use]
+pub struct MeshBuilder {
+    streams: Streams,
+    indexed: bool,
+}
+
+impl MeshBuilder {
+    /// Sets what the indices describe. The default is triangles.
+    pub fn topology(mut self, topology: Topology) -> Self {
+        self.streams.topology = topology;
+        self
+    }
+
+    /// Replaces the positions.
+    pub fn positions(mut self, positions: Vec<Vec3>) -> Self {
+        self.streams.positions = Arc::new(positions);
+        self
+    }
+
+    /// Sets the point that the positions are measured from.
+    pub fn origin(mut self, origin: DVec3) -> Self {
+        self.streams.origin = origin;
+        self
+    }
+
+    /// Sets the indices. Without them, the vertices are taken in order.
+    pub fn indices(mut self, indices: Vec<u32>) -> Self {
+        self.streams.indices = Arc::new(indices);
+        self.indexed = true;
+        self
+    }
+
+    /// Sets a normal for each vertex. Where they are zero, a triangle is shaded flat.
+    pub fn normals(mut self, normals: Vec<Vec3>) -> Self {
+        self.streams.normals = Some(Arc::new(normals));
+        self
+    }
+
+    /// Sets glTF-style tangents. Without them, normal maps use MikkTSpace's.
+    pub fn tangents(mut self, tangents: Vec<[f32; 4]>) -> Self {
+        self.streams.tangents = Some(Arc::new(tangents));
+        self
+    }
+
+    /// Adds the next set of texture coordinates, with (0, 0) at a texture's top-left corner.
+    pub fn uvs(mut self, uvs: Vec<Vec2>) -> Self {
+        self.streams.uvs.push(Arc::new(uvs));
+        self
+    }
+
+    /// Sets a linear RGBA colour from 0 to 1 for each vertex, which multiplies the base colour.
+    pub fn colors(mut self, colors: impl IntoIterator<Item = [f32; 4]>) -> Self {
+        let narrow = |color: [f32; 4]| color.map(|c| (c * 65535.0 + 0.5) as u16);
+        self.streams.colors = Some(Arc::new(colors.into_iter().map(narrow).collect()));
+        self
+    }
+
+    /// Checks counts, indices and that every number is finite.
+    pub fn build(self) -> Result<Mesh> {
+        let Self { mut streams, indexed } = self;
+        let count = streams.positions.len();
+        let Ok(last) = u32::try_from(count) else {
+            return Err(Error::invalid("positions", "a mesh holds at most 2^32 - 1 vertices"));
+        };
+        if !streams.origin.is_finite() {
+            return Err(Error::invalid("origin", "it must be finite"));
+        }
+        check("positions", Some(&streams.positions), count, |p| p.is_finite())?;
+        check("normals", streams.normals.as_ref(), count, |n| n.is_finite())?;
+        check("tangents", streams.tangents.as_ref(), count, |t| t.iter().all(|c| c.is_finite()))?;
+        check("colors", streams.colors.as_ref(), count, |_| true)?;
+        for uvs in &streams.uvs {
+            check("uvs", Some(uvs), count, |uv| uv.is_finite())?;
+        }
+        if !indexed {
+            streams.indices = Arc::new((0..last).collect());
+        }
+        let (length, corners) = (streams.indices.len(), streams.topology.corners());
+        if length % corners != 0 {
+            return Err(Error::invalid(
+                "indices",
+                format!("their count, {length}, is not a multiple of {corners}"),
+            ));
+        }
+        if let Some(index) = streams.indices.iter().copied().max().filter(|&index| index >= last) {
+            return Err(Error::invalid(
+                "indices",
+                format!("index {index} is past the {count} vertices"),
+            ));
+        }
+        Ok(Mesh::from_streams(streams))
+    }
+}
+
+fn check<T>(
+    name: &str,
+    stream: Option<&Stream<T>>,
+    count: usize,
+    is_finite: impl Fn(&T) -> bool,
+) -> Result<()> {
+    let Some(values) = stream else { return Ok(()) };
+    if values.len() != count {
+        return Err(Error::invalid(
+            name,
+            format!("there are {} for {count} vertices", values.len()),
+        ));
+    }
+    match values.iter().position(|value| !is_finite(value)) {
+        Some(vertex) => {
+            Err(Error::invalid(name, format!("the value at vertex {vertex} is not finite")))
+        }
+        None => Ok(()),
+    }
+}

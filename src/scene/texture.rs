@@ -1,0 +1,142 @@
+//! Images that materials sample.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::{Error, Result};
+
+/// RGBA texels with straight alpha, top row first.
+#[derive(Clone)]
+pub(crate) enum Pixels {
+    /// sRGB where the texture is used as a colour, else plain fractions.
+    Bytes(Vec<[u8; 4]>),
+    /// As `Bytes`, with 16 bits.
+    Words(Vec<[u16; 4]>),
+    /// Always linear.
+    Floats(Vec<[f32; 4]>),
+}
+
+impl Pixels {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Bytes(texels) => texels.len(),
+            Self::Words(texels) => texels.len(),
+            Self::Floats(texels) => texels.len(),
+        }
+    }
+
+    /// One texel as stored, with integers scaled to 0..1.
+    pub(crate) fn value(&self, index: usize) -> [f32; 4] {
+        match self {
+            Self::Bytes(texels) => texels[index].map(|c| f32::from(c) / 255.0),
+            Self::Words(texels) => texels[index].map(|c| f32::from(c) / 65535.0),
+            Self::Floats(texels) => texels[index],
+        }
+    }
+}
+
+enum Source {
+    Decoded(Pixels),
+    Deferred(Box<dyn Fn() -> Result<Pixels> + Send + Sync>),
+}
+
+pub(crate) struct TextureData {
+    name: String,
+    size: [u32; 2],
+    source: Source,
+}
+
+/// A 2D image. Clones share their data, and a renderer uploads it once.
+#[derive(Clone)]
+pub struct Texture(pub(crate) Arc<TextureData>);
+
+impl Texture {
+    /// From 8-bit RGBA with straight alpha, top row first. Colour maps read it as sRGB.
+    pub fn from_rgba8(size: [u32; 2], texels: Vec<[u8; 4]>) -> Result<Self> {
+        Self::decoded("texture", size, Pixels::Bytes(texels))
+    }
+
+    /// From linear RGBA with straight alpha, top row first.
+    pub fn from_linear(size: [u32; 2], texels: Vec<[f32; 4]>) -> Result<Self> {
+        if !texels.as_flattened().iter().all(|value| value.is_finite()) {
+            return Err(Error::invalid("texels", "every value must be finite"));
+        }
+        Self::decoded("texture", size, Pixels::Floats(texels))
+    }
+
+    pub(crate) fn decoded(name: impl Into<String>, size: [u32; 2], pixels: Pixels) -> Result<Self> {
+        check_count(&size, pixels.len())?;
+        Ok(Self(Arc::new(TextureData { name: name.into(), size, source: Source::Decoded(pixels) })))
+    }
+
+    /// A texture that is decoded each time its texels are needed, so that a depth map decodes
+    /// nothing and no decoded copy outlives the upload.
+    pub(crate) fn deferred(
+        name: impl Into<String>,
+        size: [u32; 2],
+        decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static,
+    ) -> Self {
+        let source = Source::Deferred(Box::new(decode));
+        Self(Arc::new(TextureData { name: name.into(), size, source }))
+    }
+
+    /// Width and height in texels.
+    pub fn size(&self) -> [u32; 2] {
+        self.0.size
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    pub(crate) fn pixels(&self) -> Result<Cow<'_, Pixels>> {
+        match &self.0.source {
+            Source::Decoded(pixels) => Ok(Cow::Borrowed(pixels)),
+            Source::Deferred(decode) => {
+                let pixels = decode()?;
+                check_count(&self.0.size, pixels.len()).map_err(|_| {
+                    Error::format(self.name(), "the image's size differs from its header")
+                })?;
+                Ok(Cow::Owned(pixels))
+            }
+        }
+    }
+}
+
+impl std::fmt::Debug for Texture {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Texture").field(&self.0.name).field(&self.0.size).finish()
+    }
+}
+
+/// A 3D image of sRGB colours. Clones share their data.
+#[derive(Clone)]
+pub struct Volume {
+    pub(crate) size: [u32; 3],
+    pub(crate) texels: Arc<Vec<[u8; 4]>>,
+}
+
+impl Volume {
+    /// From 8-bit sRGB texels, with x running fastest and z slowest.
+    pub fn from_rgba8(size: [u32; 3], texels: Vec<[u8; 4]>) -> Result<Self> {
+        check_count(&size, texels.len())?;
+        Ok(Self { size, texels: Arc::new(texels) })
+    }
+}
+
+impl std::fmt::Debug for Volume {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Volume").field(&self.size).finish()
+    }
+}
+
+fn check_count(size: &[u32], count: usize) -> Result<()> {
+    let wanted: u128 = size.iter().map(|&side| u128::from(side)).product();
+    if count == 0 || wanted != count as u128 {
+        return Err(Error::invalid(
+            "texels",
+            format!("{count} texels do not fill a size of {size:?}"),
+        ));
+    }
+    Ok(())
+}
