@@ -1,5 +1,11 @@
 //! One module a file format.
 
+mod environment;
+pub(crate) mod images;
+pub(crate) mod limits;
 mod model;
+pub(crate) mod reader;
+mod references;
+pub(crate) mod text;
 
 pub use model::{LoadOptions, LoadReport};

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use super::reader::Reader;
+use super::text;
 use crate::{Error, Result, Scene};
 
 /// How files are read. Start from the default and change fields.
@@ -39,7 +41,54 @@ impl Scene {
     }
 
     /// Reads a model, and returns its warnings.
-    pub fn load_with(path: impl AsRef<Path>, _options: &LoadOptions) -> Result<(Self, LoadReport)> {
-        Err(Error::format(path.as_ref(), "not a model format that frusta reads"))
+    pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<(Self, LoadReport)> {
+        let path = path.as_ref();
+        let mut reader = Reader::new(options, path);
+        let scene = reader.model(path)?;
+        Ok((scene, reader.finish()))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Gltf,
+    Obj,
+    Ply,
+    Stl,
+}
+
+impl Reader {
+    /// Reads a model of any format.
+    pub(crate) fn model(&mut self, path: &Path) -> Result<Scene> {
+        let start = self.read_start(path, 256)?;
+        match format_of(path, start) {
+            // Each reader's arm goes here: Some(Format::Gltf) => super::gltf::read(self, path),
+            _ => Err(Error::format(
+                path,
+                "not a model format that frusta reads; convert it to glTF, OBJ, PLY or STL",
+            )),
+        }
+    }
+}
+
+/// A signature decides, then the extension, then how the text starts.
+fn format_of(path: &Path, start: Vec<u8>) -> Option<Format> {
+    if start.starts_with(b"glTF\x02\0\0\0") {
+        return Some(Format::Gltf);
+    }
+    let start = text::decode(start).to_ascii_lowercase();
+    let mut words = start.split_ascii_whitespace();
+    let first = words.next().unwrap_or_default();
+    if first == "ply" && matches!(words.next(), Some("format" | "comment")) {
+        return Some(Format::Ply);
+    }
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match (extension.to_str().unwrap_or_default(), first) {
+        ("gltf" | "glb" | "vrm", _) => Some(Format::Gltf),
+        ("obj", _) => Some(Format::Obj),
+        ("ply", _) => Some(Format::Ply),
+        ("stl", _) | (_, "solid") => Some(Format::Stl),
+        (_, "v" | "mtllib") => Some(Format::Obj),
+        _ => None,
     }
 }
