@@ -2,7 +2,8 @@
 
 use glam::{DMat4, DVec4};
 
-use super::model::{Camera, Projection};
+use super::{Camera, Projection};
+use crate::{Error, Result};
 
 /// Which way a depth buffer runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -16,6 +17,29 @@ pub enum DepthBuffer {
 }
 
 impl Camera {
+    /// The projection into wgpu's clip space (y up, z from 0 to 1) that frusta draws with. It
+    /// follows [`Pose::view_matrix`](crate::Pose::view_matrix), and leaves the lens out.
+    ///
+    /// It needs a near plane from [`with_planes`](Self::with_planes), and for a parallel
+    /// projection a finite far plane too.
+    pub fn wgpu_projection(&self, buffer: DepthBuffer) -> Result<DMat4> {
+        let near = self
+            .near
+            .ok_or_else(|| Error::invalid("near", "a projection matrix needs a near plane"))?;
+        if self.is_parallel() && self.far.is_infinite() {
+            return Err(Error::invalid("far", "a parallel projection's matrix needs a finite one"));
+        }
+        Ok(self.clip_from_eye(near, self.far, buffer))
+    }
+
+    /// As [`wgpu_projection`](Self::wgpu_projection), but into OpenGL's clip space: z runs from -1
+    /// at the near plane to 1 at the far plane.
+    pub fn opengl_projection(&self) -> Result<DMat4> {
+        let mut matrix = self.wgpu_projection(DepthBuffer::Conventional)?;
+        matrix.set_row(2, matrix.row(2) * 2.0 - matrix.row(3));
+        Ok(matrix)
+    }
+
     /// The projection into wgpu's clip space, leaving the lens out. `far` may be infinite for a
     /// perspective camera only.
     pub(crate) fn clip_from_eye(&self, near: f64, far: f64, buffer: DepthBuffer) -> DMat4 {

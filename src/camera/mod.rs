@@ -1,11 +1,26 @@
 //! Poses, projections and lenses: pure `f64` maths.
 
 mod bounds;
+pub(crate) mod check;
 mod clip;
+mod framing;
+mod geometry;
+mod homography;
 mod lens;
 mod model;
+mod pose;
+mod projections;
+mod rigs;
+mod settings;
+mod words;
 
 pub use bounds::Bounds;
 pub use clip::DepthBuffer;
+pub use geometry::Ray;
+pub use homography::{Homography, projective_transform};
 pub use lens::Lens;
-pub use model::{Camera, Intrinsics, Pose, Ray};
+pub use model::{Camera, Intrinsics};
+pub(crate) use model::{FLIP_YZ, Projection};
+pub use pose::Pose;
+pub use settings::CameraSettings;
+pub use words::{Oblique, Up};

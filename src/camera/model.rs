@@ -2,34 +2,11 @@
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::Lens;
+use super::{Lens, Pose, check};
 use crate::{Error, Result};
 
 /// Turns OpenGL's eye axes into OpenCV's, and back.
 pub(crate) const FLIP_YZ: DVec3 = DVec3::new(1.0, -1.0, -1.0);
-
-/// Where a camera stands and how it is turned.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pose {
-    /// A rotation. Eye space has OpenGL's axes: x right, y up, looking along -z.
-    pub(crate) world_from_eye: DMat3,
-    pub(crate) eye: DVec3,
-}
-
-impl Pose {
-    /// At the origin, looking along -z with +y up.
-    pub const IDENTITY: Self = Self { world_from_eye: DMat3::IDENTITY, eye: DVec3::ZERO };
-
-    /// Looks from `eye` at `target`. Looking straight along `up` is allowed.
-    pub fn look_at(eye: DVec3, target: DVec3, up: DVec3) -> Result<Self> {
-        let back = (eye - target)
-            .try_normalize()
-            .ok_or_else(|| Error::invalid("eye", "it must differ from the target"))?;
-        let up = up.try_normalize().ok_or_else(|| Error::invalid("up", "it must not be zero"))?;
-        let right = up.cross(back).try_normalize().unwrap_or_else(|| back.any_orthonormal_vector());
-        Ok(Self { world_from_eye: DMat3::from_cols(right, back.cross(right), back), eye })
-    }
-}
 
 /// The window on the image plane, in OpenCV's terms: the centre of the top-left pixel is (0, 0).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +24,45 @@ pub struct Intrinsics {
 }
 
 impl Intrinsics {
+    /// Intrinsics with no skew.
+    pub fn new(fx: f64, fy: f64, cx: f64, cy: f64) -> Self {
+        Self { fx, fy, cx, cy, skew: 0.0 }
+    }
+
+    /// From OpenCV's camera matrix K. glam stores columns: transpose a matrix made from rows.
+    pub fn from_matrix(matrix: DMat3) -> Result<Self> {
+        check::finite("intrinsics", &matrix.to_cols_array())?;
+        let [[fx, skew, cx], [zero, fy, cy], last] = matrix.transpose().to_cols_array_2d();
+        if zero.abs() > 1e-6 || !DVec3::from(last).abs_diff_eq(DVec3::Z, 1e-6) {
+            let cause = "the rows of K must be (fx, skew, cx), (0, fy, cy) and (0, 0, 1); is the \
+                         matrix transposed?";
+            return Err(Error::invalid("intrinsics", cause));
+        }
+        Self { fx, fy, cx, cy, skew }.checked()
+    }
+
+    /// OpenCV's camera matrix K.
+    pub fn matrix(&self) -> DMat3 {
+        let Self { fx, fy, cx, cy, skew } = *self;
+        DMat3::from_cols_array(&[fx, 0.0, 0.0, skew, fy, 0.0, cx, cy, 1.0])
+    }
+
+    /// Square pixels, and the principal point in the middle of the image.
+    pub(crate) fn centered(focal: f64, size: [u32; 2]) -> Self {
+        let [cx, cy] = size.map(|side| (f64::from(side) - 1.0) / 2.0);
+        Self::new(focal, focal, cx, cy)
+    }
+
+    fn checked(self) -> Result<Self> {
+        let Self { fx, fy, cx, cy, skew } = self;
+        check::finite("intrinsics", &[fx, fy, cx, cy, skew])?;
+        if check::positive("", fx.min(fy)).is_err() {
+            let cause = format!("the focal lengths must be above 0, not {fx} and {fy}");
+            return Err(Error::invalid("intrinsics", cause));
+        }
+        Ok(self)
+    }
+
     pub(crate) fn pixel_of(&self, plane: DVec2) -> DVec2 {
         DVec2::new(self.fx * plane.x + self.skew * plane.y + self.cx, self.fy * plane.y + self.cy)
     }
@@ -66,16 +82,17 @@ pub(crate) enum Projection {
     Parallel { shear: DVec2 },
 }
 
-/// A half-line in the world.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Ray {
-    /// Where it starts.
-    pub origin: DVec3,
-    /// Its direction, of unit length.
-    pub direction: DVec3,
-}
-
 /// A pose, a projection and an image size.
+///
+/// ```
+/// use frusta::glam::{DVec2, DVec3};
+/// use frusta::{Camera, Pose};
+///
+/// let pose = Pose::look_at(DVec3::new(0.0, 0.0, 5.0), DVec3::ZERO, DVec3::Y)?;
+/// let camera = Camera::perspective(pose, 45.0, [640, 480])?;
+/// assert_eq!(camera.project(DVec3::ZERO), Some(DVec2::new(319.5, 239.5)));
+/// # Ok::<(), frusta::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Camera {
     pub(crate) name: Option<String>,
@@ -96,24 +113,101 @@ impl Camera {
         intrinsics: Intrinsics,
         size: [u32; 2],
     ) -> Result<Self> {
-        if size.contains(&0) {
-            return Err(Error::invalid("size", "width and height must be at least 1"));
-        }
+        check::size(size)?;
+        let intrinsics = intrinsics.checked()?;
         Ok(Self { name: None, pose, projection, intrinsics, size, near: None, far: f64::INFINITY })
     }
 
-    /// A perspective camera with a vertical field of view in degrees.
-    pub fn perspective(pose: Pose, fov: f64, size: [u32; 2]) -> Result<Self> {
-        let [width, height] = size.map(f64::from);
-        let focal = height / 2.0 / (fov.to_radians() / 2.0).tan();
-        let intrinsics = Intrinsics {
-            fx: focal,
-            fy: focal,
-            cx: (width - 1.0) / 2.0,
-            cy: (height - 1.0) / 2.0,
-            skew: 0.0,
-        };
-        Self::new(pose, Projection::Perspective(Lens::Pinhole), intrinsics, size)
+    /// The same camera under a name, which camera files keep.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// The same camera somewhere else.
+    #[must_use]
+    pub fn with_pose(self, pose: Pose) -> Self {
+        Self { pose, ..self }
+    }
+
+    /// The same perspective camera with another lens.
+    pub fn with_lens(self, lens: Lens) -> Result<Self> {
+        let name = if matches!(lens, Lens::Fisheye(_)) { "fisheye" } else { "distortion" };
+        check::finite(name, lens.coefficients())?;
+        match self.projection {
+            Projection::Perspective(_) => {
+                Ok(Self { projection: Projection::Perspective(lens), ..self })
+            }
+            Projection::Parallel { .. } if lens == Lens::Pinhole => Ok(self),
+            Projection::Parallel { .. } => {
+                Err(Error::invalid(name, "an orthographic or oblique camera has no lens"))
+            }
+        }
+    }
+
+    /// Cuts off what is nearer than `near` or farther than `far` along the view axis.
+    ///
+    /// With no `near` and an infinite `far`, as at first, nothing is cut off. `near` must be above
+    /// zero, or for a parallel projection at least zero.
+    pub fn with_planes(self, near: Option<f64>, far: f64) -> Result<Self> {
+        if let Some(near) = near.filter(|&near| near != 0.0 || !self.is_parallel()) {
+            check::positive("near", near)?;
+        }
+        if far.is_nan() || far <= near.unwrap_or(0.0) {
+            let least = near.map_or("0".into(), |near| format!("near ({near})"));
+            return Err(Error::invalid("far", format!("it must be above {least}, not {far}")));
+        }
+        Ok(Self { near, far, ..self })
+    }
+
+    /// The name given by [`with_name`](Self::with_name) or by a file.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// Where it stands and how it is turned.
+    pub fn pose(&self) -> Pose {
+        self.pose
+    }
+
+    /// The window on the image plane.
+    pub fn intrinsics(&self) -> Intrinsics {
+        self.intrinsics
+    }
+
+    /// The distance of the near plane, if one was set.
+    pub fn near(&self) -> Option<f64> {
+        self.near
+    }
+
+    /// The distance of the far plane, which may be infinite.
+    pub fn far(&self) -> f64 {
+        self.far
+    }
+
+    /// Whether the projection is orthographic or oblique.
+    pub fn is_parallel(&self) -> bool {
+        matches!(self.projection, Projection::Parallel { .. })
+    }
+
+    /// The same view at another resolution, which lines up with a photograph resized to `size`.
+    /// Another aspect ratio stretches the picture.
+    pub fn resized(&self, size: [u32; 2]) -> Result<Self> {
+        check::size(size)?;
+        Ok(if size == self.size { self.clone() } else { self.resampled(size) })
+    }
+
+    /// The same view from top to bottom in an image of another shape, which shows more or less at
+    /// the sides and stretches nothing.
+    pub fn reframed(&self, size: [u32; 2]) -> Result<Self> {
+        let mut camera = self.resized(size)?;
+        let scale = f64::from(size[1]) / f64::from(self.size[1]);
+        let [from, to] = [self.size, size].map(|size| Intrinsics::centered(1.0, size).cx);
+        let Intrinsics { fx, cx, skew, .. } = self.intrinsics;
+        camera.intrinsics.fx = fx * scale;
+        camera.intrinsics.skew = skew * scale;
+        camera.intrinsics.cx = (cx - from) * scale + to;
+        Ok(camera)
     }
 
     /// The image's width and height in pixels.

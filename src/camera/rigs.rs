@@ -1,0 +1,99 @@
+//! Cameras made from another one: stereo pairs, tiles, turntables and dolly zooms.
+
+use glam::DVec3;
+
+use super::{Camera, Projection, check};
+use crate::{Error, Result};
+
+/// More views than this are a slip of the finger.
+const MOST_VIEWS: u32 = 1_000_000;
+
+impl Camera {
+    /// The left and right eyes of an off-axis stereo pair around this camera.
+    ///
+    /// Their axes stay parallel, so there is no vertical parallax. Points at depth `convergence`,
+    /// which may be infinite, appear at the same pixel in both.
+    pub fn stereo(&self, eye_distance: f64, convergence: f64) -> Result<[Self; 2]> {
+        let half = check::positive("eye-distance", eye_distance)? / 2.0;
+        if convergence != f64::INFINITY {
+            check::positive("convergence", convergence)?;
+        }
+        Ok([-half, half].map(|offset| {
+            let mut eye = self.clone().with_pose(self.pose.moved(self.pose.right() * offset));
+            let slope = offset / convergence;
+            match &mut eye.projection {
+                Projection::Perspective(_) => eye.intrinsics.cx += self.intrinsics.fx * slope,
+                Projection::Parallel { shear } => shear.x += slope,
+            }
+            eye
+        }))
+    }
+
+    /// The camera that sees one rectangle of this one's image, whose top-left pixel is `corner`.
+    pub fn crop(&self, corner: [u32; 2], size: [u32; 2]) -> Result<Self> {
+        check::size(size)?;
+        if (0..2).any(|axis| corner[axis].saturating_add(size[axis]) > self.size[axis]) {
+            let [width, height] = self.size;
+            let cause = format!("the rectangle must lie inside the {width}x{height} image");
+            return Err(Error::invalid("crop", cause));
+        }
+        Ok(self.window(corner, size))
+    }
+
+    /// One tile of this camera's image: `tile` is its column and row from 0 at the top left, and
+    /// `grid` the number of columns and rows. Together the tiles hold each pixel once.
+    pub fn tile(&self, tile: [u32; 2], grid: [u32; 2]) -> Result<Self> {
+        let ([column, row], [columns, rows], [width, height]) = (tile, grid, self.size);
+        if !(1..=width).contains(&columns) || !(1..=height).contains(&rows) {
+            let cause = format!("a {width}x{height} image has no grid of {columns}x{rows} tiles");
+            return Err(Error::invalid("tile", cause));
+        }
+        if column >= columns || row >= rows {
+            let cause = format!(
+                "column {column}, row {row} is outside a grid of {columns}x{rows}; both count from 0"
+            );
+            return Err(Error::invalid("tile", cause));
+        }
+        let edge = |axis: usize, past: u32| {
+            (u64::from(tile[axis] + past) * u64::from(self.size[axis]) / u64::from(grid[axis]))
+                as u32
+        };
+        Ok(self.window([0, 1].map(|a| edge(a, 0)), [0, 1].map(|a| edge(a, 1) - edge(a, 0))))
+    }
+
+    /// `count` views evenly spaced on a circle around the `up` axis through `pivot`,
+    /// counter-clockwise from above. The first is this camera.
+    pub fn turntable(&self, pivot: DVec3, up: DVec3, count: u32) -> Result<Vec<Self>> {
+        if !(1..=MOST_VIEWS).contains(&count) {
+            let cause = format!("it must be from 1 to {MOST_VIEWS} views, not {count}");
+            return Err(Error::invalid("turntable", cause));
+        }
+        let view = |index: u32| {
+            let pose = self.pose.orbited(pivot, up, 360.0 * f64::from(index) / f64::from(count))?;
+            Ok(self.clone().with_pose(pose))
+        };
+        (0..count).map(view).collect()
+    }
+
+    /// Zooms to a vertical field of view in degrees, and moves along the view axis so that the
+    /// plane through `target` keeps its picture. Near and far planes stay where they are in the
+    /// world, as far as they can.
+    pub fn dolly_zoom(&self, target: DVec3, fov: f64) -> Result<Self> {
+        if self.is_parallel() {
+            return Err(Error::invalid("dolly-zoom", "it needs a perspective camera"));
+        }
+        let depth = self.depth_of(check::point("target", target)?);
+        if depth <= 0.0 {
+            return Err(Error::invalid("target", "it must be in front of the camera"));
+        }
+        let focal = f64::from(self.size[1]) / 2.0 / check::half_tangent("fov", fov)?;
+        let zoom = focal / self.intrinsics.fy;
+        let retreat = depth * (zoom - 1.0);
+        let mut camera = self.clone().with_pose(self.pose.moved(-self.pose.forward() * retreat));
+        camera.intrinsics.fx *= zoom;
+        camera.intrinsics.fy *= zoom;
+        camera.intrinsics.skew *= zoom;
+        let near = self.near.map(|near| near + retreat).filter(|&near| near > 0.0);
+        camera.with_planes(near, self.far + retreat)
+    }
+}
