@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use glam::{DMat4, DVec3};
 
+use super::animation::Rig;
+use super::viewpoint::Viewpoint;
 use super::{Environment, Light, Material, Mesh, Projector};
 use crate::{Bounds, Error, Result};
 
@@ -42,6 +44,7 @@ pub struct Node {
     pub parts: Vec<Part>,
     /// A light.
     pub light: Option<Light>,
+    pub(crate) camera: Option<Arc<Viewpoint>>,
 }
 
 impl Default for Node {
@@ -52,6 +55,7 @@ impl Default for Node {
             visible: true,
             parts: Vec::new(),
             light: None,
+            camera: None,
         }
     }
 }
@@ -91,6 +95,8 @@ pub struct Scene {
     /// Sorted by id, so that a parent always comes before its children and no cycle can exist.
     entries: Vec<Entry>,
     next_id: u64,
+    /// One for each model that can move.
+    pub(crate) rigs: Vec<Rig>,
     /// The light around the scene; the built-in studio by default.
     pub environment: Option<Environment>,
     /// The direction in which the environment's top lies; +y by default.
@@ -104,6 +110,7 @@ impl Default for Scene {
         Self {
             entries: Vec::new(),
             next_id: 0,
+            rigs: Vec::new(),
             environment: Some(Environment::studio()),
             up: DVec3::Y,
             projectors: Vec::new(),
@@ -129,7 +136,8 @@ impl Scene {
         Ok(self.push(Some(parent), node.into()))
     }
 
-    /// Adds all nodes of another scene under a new node, which it returns, and its projectors.
+    /// Adds all nodes of another scene under a new node, which it returns, with its clips, cameras
+    /// and projectors.
     pub fn add_scene(&mut self, other: Scene) -> NodeId {
         let root = self.add(Node::default());
         let offset = self.next_id;
@@ -140,6 +148,10 @@ impl Scene {
             node: entry.node,
         }));
         self.next_id += other.next_id;
+        for mut rig in other.rigs {
+            rig.renumber(shift);
+            self.rigs.push(rig);
+        }
         self.projectors.extend(other.projectors);
         root
     }
@@ -213,14 +225,20 @@ impl Scene {
         placed
     }
 
-    fn push(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
+    /// The parent must be in the scene.
+    pub(crate) fn push(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
         let id = NodeId(self.next_id);
         self.next_id += 1;
         self.entries.push(Entry { id, parent, node });
         id
     }
 
-    fn index_of(&self, id: NodeId) -> Option<usize> {
+    /// A node's position in [`nodes`](Self::nodes).
+    pub(crate) fn index_of(&self, id: NodeId) -> Option<usize> {
+        // Until a node is removed, ids are positions.
+        if self.entries.get(id.0 as usize).is_some_and(|entry| entry.id == id) {
+            return Some(id.0 as usize);
+        }
         self.entries.binary_search_by_key(&id, |entry| entry.id).ok()
     }
 }
