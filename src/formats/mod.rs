@@ -1,6 +1,7 @@
 //! One module a file format.
 
 mod environment;
+mod gltf;
 pub(crate) mod images;
 pub(crate) mod limits;
 mod model;

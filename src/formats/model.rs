@@ -30,6 +30,10 @@ pub struct LoadReport {
     pub warnings: Vec<String>,
     /// Optional features of the file that are not drawn, by name.
     pub unsupported: Vec<String>,
+    /// The names of a glTF file's scenes, for [`LoadOptions::gltf_scene`]. They may be empty.
+    pub gltf_scenes: Vec<String>,
+    /// The names of a glTF file's material variants, for [`LoadOptions::variant`].
+    pub variants: Vec<String>,
 }
 
 impl Scene {
@@ -62,7 +66,7 @@ impl Reader {
     pub(crate) fn model(&mut self, path: &Path) -> Result<Scene> {
         let start = self.read_start(path, 256)?;
         match format_of(path, start) {
-            // Each reader's arm goes here: Some(Format::Gltf) => super::gltf::read(self, path),
+            Some(Format::Gltf) => super::gltf::read(self, path),
             _ => Err(Error::format(
                 path,
                 "not a model format that frusta reads; convert it to glTF, OBJ, PLY or STL",

@@ -14,7 +14,7 @@ use crate::{Error, Result, Texture};
 /// Reads one opened file and all that it refers to.
 pub(crate) struct Reader {
     pub options: LoadOptions,
-    report: LoadReport,
+    pub report: LoadReport,
     finder: Finder,
     recorded: FxHashSet<PathBuf>,
     warned: FxHashSet<String>,

@@ -1,5 +1,7 @@
 //! Plain data, valid by construction: meshes, materials, textures, lights and their hierarchy.
 
+pub(crate) mod animation;
+mod choice;
 mod environment;
 mod graph;
 mod light;
@@ -8,12 +10,16 @@ mod material;
 mod mesh;
 pub(crate) mod srgb;
 mod texture;
+pub(crate) mod viewpoint;
 
+pub use animation::Clip;
+pub(crate) use choice::choose;
 pub use environment::Environment;
 pub use graph::{Node, NodeId, Object, Part, Scene};
 pub use light::{Light, LightKind, Projector, ProjectorMode};
 pub use look::{AnisotropyIn, Background, Filter, Look, Shading, ToneMap};
 pub use material::{AlphaMode, Layer, LayerBlend, Map, Material, Pattern, Solid, Wrap};
 pub use mesh::{Mesh, MeshBuilder, Topology};
+pub(crate) use mesh::{Stream, Streams};
 pub(crate) use texture::Pixels;
 pub use texture::{Texture, Volume};

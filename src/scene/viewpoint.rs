@@ -1,10 +1,7 @@
 //! Cameras that a model brings, which move with their nodes.
 
-use glam::DMat4;
-
 use super::{Object, Scene};
-use crate::camera::Projection;
-use crate::{Camera, Intrinsics, Pose, Result};
+use crate::{Camera, Pose, Result};
 
 /// The image's size where nothing else gives it. A camera's own aspect ratio replaces the width.
 const DEFAULT_SIZE: [u32; 2] = [1280, 720];
@@ -35,32 +32,22 @@ impl Viewpoint {
         let [width, height] = DEFAULT_SIZE;
         let own_width = self.aspect.map(|aspect| (aspect * f64::from(height)).round() as u32);
         let size = size.unwrap_or([own_width.unwrap_or(width).max(1), height]);
-        let pose = pose_of(holder.world_from_object)?;
-        let mut camera = match self.extent {
+        let pose = Pose::of_node(holder.world_from_object)?;
+        let camera = match self.extent {
             Extent::Fov(fov) => Camera::perspective(pose, fov, size)?,
-            Extent::Height(extent) => {
-                let [cx, cy] = size.map(|side| (f64::from(side) - 1.0) / 2.0);
-                let scale = f64::from(size[1]) / extent;
-                let intrinsics = Intrinsics { fx: scale, fy: scale, cx, cy, skew: 0.0 };
-                Camera::new(pose, Projection::Parallel { shear: glam::DVec2::ZERO }, intrinsics, size)?
-            }
+            Extent::Height(height) => Camera::orthographic(pose, height, size)?,
         };
-        camera.name = Some(self.name_at(holder).to_owned()).filter(|name| !name.is_empty());
-        (camera.near, camera.far) = (self.near, self.far);
-        Ok(camera)
+        let camera = camera.with_planes(self.near, self.far)?;
+        Ok(match self.name_at(holder) {
+            "" => camera,
+            name => camera.with_name(name),
+        })
     }
 
     /// Modelling programs show the node's name, and several nodes may share one camera.
     fn name_at<'a>(&'a self, holder: &Object<'a>) -> &'a str {
         if holder.node.name.is_empty() { &self.name } else { &holder.node.name }
     }
-}
-
-/// A camera takes its node's place and direction, and not its scale.
-fn pose_of(world_from_node: DMat4) -> Result<Pose> {
-    let [up, back] = [1, 2].map(|axis| world_from_node.col(axis).truncate());
-    let turned = Pose::look_at(glam::DVec3::ZERO, -back, up)?;
-    Ok(Pose { eye: world_from_node.w_axis.truncate(), ..turned })
 }
 
 impl Scene {

@@ -34,7 +34,9 @@ pub(super) fn read(accessors: &Accessors, built: &mut Built, reader: &mut Reader
                 ("translation", _) => (Property::Translation(mover()), 3),
                 ("rotation", _) => (Property::Rotation(mover()), 4),
                 ("scale", _) => (Property::Scale(mover()), 3),
-                ("weights", Some((deformer, targets @ 1..))) => (Property::Weights(deformer), targets),
+                ("weights", Some((deformer, targets @ 1..))) => {
+                    (Property::Weights(deformer), targets)
+                }
                 (path, _) => {
                     let fault = format!("{place}: node {node} has no {}", text::quoted(path));
                     reader.warn(&document.path, fault)?;
@@ -46,7 +48,9 @@ pub(super) fn read(accessors: &Accessors, built: &mut Built, reader: &mut Reader
             // A broken channel need not cost the user the still picture.
             match track(accessors, sampler, width, &place)? {
                 Ok(track) => channels.push((property, track)),
-                Err(cause) => reader.warn(&document.path, format!("{place} is left out: {cause}"))?,
+                Err(cause) => {
+                    reader.warn(&document.path, format!("{place} is left out: {cause}"))?
+                }
             }
         }
         built.rig.clips.push(Clip::new(animation.name.clone().unwrap_or_default(), channels));

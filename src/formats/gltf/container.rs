@@ -29,9 +29,8 @@ pub(super) fn unwrap(path: &Path, bytes: Vec<u8>) -> Result<(Root, Option<Binary
     if !bytes.starts_with(b"glTF") {
         return Ok((parse(path, bytes)?, None));
     }
-    let (json, binary) = chunks(&bytes).map_err(|(offset, cause)| {
-        Error::format_at(path, format_args!("byte {offset}"), cause)
-    })?;
+    let (json, binary) = chunks(&bytes)
+        .map_err(|(offset, cause)| Error::format_at(path, format_args!("byte {offset}"), cause))?;
     Ok((parse(path, bytes[json].to_vec())?, binary.map(|range| (bytes, range))))
 }
 

@@ -135,7 +135,8 @@ impl Document {
     /// Accounts for memory that is about to be allocated.
     pub(super) fn reserve(&self, count: usize, bytes_each: usize, by: impl Display) -> Result<()> {
         let bytes = (count as u64).saturating_mul(bytes_each as u64);
-        if bytes > self.budget || self.spent.fetch_add(bytes, Ordering::Relaxed) > self.budget - bytes
+        if bytes > self.budget
+            || self.spent.fetch_add(bytes, Ordering::Relaxed) > self.budget - bytes
         {
             let cause = format!(
                 "its {count} items expand the model past the limit of {} MiB, which is {} MiB \

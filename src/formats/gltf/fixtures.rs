@@ -57,7 +57,12 @@ fn viewpoint(json: &schema::Camera, index: usize) -> Result<Viewpoint, &'static 
         }
         (_, Some(lens)) if lens.ymag != 0.0 => {
             let aspect = (lens.xmag / lens.ymag).abs();
-            (Extent::Height(2.0 * lens.ymag.abs()), Some(aspect), Some(lens.znear), lens.zfar)
+            (
+                Extent::Height(2.0 * lens.ymag.abs()),
+                Some(aspect),
+                Some(lens.znear.max(0.0)),
+                lens.zfar,
+            )
         }
         _ => return Err("it has no field of view or height"),
     };

@@ -76,7 +76,8 @@ fn check_cycles(
     let unreached = is_reached.iter().position(|&is_reached| !is_reached);
     match std::iter::successors(unreached, |&node| parents[node]).nth(parents.len()) {
         Some(node) => {
-            Err(document.fault(Place("node", node), "it is its own ancestor: the nodes form a cycle"))
+            Err(document
+                .fault(Place("node", node), "it is its own ancestor: the nodes form a cycle"))
         }
         None => Ok(()),
     }
@@ -93,8 +94,15 @@ fn listed(document: &Document, reader: &mut Reader) -> Result<Option<Vec<usize>>
     };
     reader.report.gltf_scenes.extend(names);
     let place = Place("scene", index);
-    let checked = |&Whole(node)| document.item(&json.nodes, Place("node", node), place).map(|_| node);
-    document.item(&json.scenes, place, "scene")?.nodes.iter().map(checked).map(|n| n.map(Some)).collect()
+    let checked =
+        |&Whole(node)| document.item(&json.nodes, Place("node", node), place).map(|_| node);
+    document
+        .item(&json.scenes, place, "scene")?
+        .nodes
+        .iter()
+        .map(checked)
+        .map(|n| n.map(Some))
+        .collect()
 }
 
 /// Some exporters list a node twice, or list its descendants too. Each is shown once.

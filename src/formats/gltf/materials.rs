@@ -45,7 +45,9 @@ impl<'a> Materials<'a> {
         };
         let mut material = Material { alpha_mode, ..common(json, &mut map)? };
         match &json.extensions.glossiness {
-            Some(glossy) if !material.unlit => specular_glossiness(glossy, &mut material, &mut map)?,
+            Some(glossy) if !material.unlit => {
+                specular_glossiness(glossy, &mut material, &mut map)?
+            }
             _ => {
                 metallic_roughness(&json.pbr_metallic_roughness, &mut material, &mut map)?;
                 reflection(&json.extensions, &mut material, &mut map)?;
@@ -87,7 +89,11 @@ fn common(json: &schema::Material, map: Maps) -> Result<Material> {
     })
 }
 
-fn metallic_roughness(json: &schema::MetallicRoughness, to: &mut Material, map: Maps) -> Result<()> {
+fn metallic_roughness(
+    json: &schema::MetallicRoughness,
+    to: &mut Material,
+    map: Maps,
+) -> Result<()> {
     to.base_color = color_and_alpha(json.base_color_factor);
     to.base_color_map = map(&json.base_color_texture)?;
     to.metallic = json.metallic_factor.map_or(1.0, unit);
@@ -114,7 +120,8 @@ fn reflection(json: &MaterialExtensions, to: &mut Material, map: Maps) -> Result
     if let Some(json) = &json.specular {
         to.specular = json.specular_factor.map_or(1.0, unit);
         to.specular_map = map(&json.specular_texture)?;
-        to.specular_color = json.specular_color_factor.map_or(Vec3::ONE, |c| c.map(positive).into());
+        to.specular_color =
+            json.specular_color_factor.map_or(Vec3::ONE, |c| c.map(positive).into());
         to.specular_color_map = map(&json.specular_color_texture)?;
     }
     Ok(())

@@ -140,7 +140,8 @@ impl Built {
         let (document, place) = (accessors.document, Place("skin", index));
         let json = document.item(&document.json.skins, place, from)?;
         document.reserve(json.joints.len(), 2 * size_of::<DMat4>(), from)?;
-        let stored = json.inverse_bind_matrices.map(|a| accessors.read(&accessors.numbers, a, place));
+        let stored =
+            json.inverse_bind_matrices.map(|a| accessors.read(&accessors.numbers, a, place));
         let stored = stored.transpose()?;
         let joint = |(slot, &Whole(node)): (usize, &Whole)| {
             document.item(&document.json.nodes, Place("node", node), place)?;
@@ -162,7 +163,8 @@ impl Built {
         let ancestors = std::iter::successors(hierarchy.parents[node], |&n| hierarchy.parents[n]);
         let mut parent = None;
         for ancestor in ancestors.collect::<Vec<_>>().into_iter().rev() {
-            let id = self.ids[ancestor].unwrap_or_else(|| self.scene.push(parent, bare(document, ancestor)));
+            let id = self.ids[ancestor]
+                .unwrap_or_else(|| self.scene.push(parent, bare(document, ancestor)));
             parent = Some(*self.ids[ancestor].insert(id));
         }
         *self.ids[node].insert(self.scene.push(parent, bare(document, node)))
@@ -242,13 +244,17 @@ fn instances(
     }
     limits::check("instances", count as u64, limits::NODES).map_err(|cause| fault(&cause))?;
     let vectors = |name| attributes.get(name).map(|&a| accessors.read(&accessors.vec3, a, place));
-    let (translations, scales) = (vectors("TRANSLATION").transpose()?, vectors("SCALE").transpose()?);
+    let (translations, scales) =
+        (vectors("TRANSLATION").transpose()?, vectors("SCALE").transpose()?);
     let rotations = attributes.get("ROTATION").map(|&a| accessors.read(&accessors.vec4, a, place));
     let rotations = rotations.transpose()?;
     Ok(Some((0..count).map(move |instance| {
         let rotation = rotations.as_ref().map(|all| all.stream[instance].map(f64::from));
         let trs = Trs {
-            translation: translations.as_ref().map_or(Vec3::ZERO, |all| all.stream[instance]).into(),
+            translation: translations
+                .as_ref()
+                .map_or(Vec3::ZERO, |all| all.stream[instance])
+                .into(),
             rotation: rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
             scale: scales.as_ref().map_or(Vec3::ONE, |all| all.stream[instance]).into(),
         };
@@ -259,7 +265,9 @@ fn instances(
 fn check_joints(shapes: &[Arc<Shape>], count: usize) -> Result<(), String> {
     for set in shapes.iter().flat_map(|shape| &shape.influences) {
         let mut pulls = set.joints.as_flattened().iter().zip(set.weights.as_flattened());
-        if let Some((joint, _)) = pulls.find(|&(&j, &weight)| weight > 0.0 && usize::from(j) >= count) {
+        if let Some((joint, _)) =
+            pulls.find(|&(&j, &weight)| weight > 0.0 && usize::from(j) >= count)
+        {
             return Err(format!("its mesh uses joint {joint}, and its skin has only {count}"));
         }
     }

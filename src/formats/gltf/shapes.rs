@@ -199,14 +199,15 @@ impl Source<'_> {
 /// Turns a loop, strip or fan into a list, and cuts a list down to whole primitives.
 fn as_list(mode: usize, corners: usize, indices: &[u32]) -> Vec<u32> {
     let segments = || indices.windows(2).flatten().copied();
-    let triples = indices.array_windows().copied().enumerate();
+    let triples = indices.array_windows().copied();
     match (mode, indices) {
         (2, &[first, .., last]) => segments().chain([last, first]).collect(),
         (2 | 3, _) => segments().collect(),
-        (5, _) => {
-            triples.flat_map(|(n, [a, b, c])| if n % 2 == 0 { [a, b, c] } else { [a, c, b] }).collect()
-        }
-        (6, _) => triples.flat_map(|(_, [_, b, c])| [b, c, indices[0]]).collect(),
+        (5, _) => triples
+            .enumerate()
+            .flat_map(|(n, [a, b, c])| if n % 2 == 0 { [a, b, c] } else { [a, c, b] })
+            .collect(),
+        (6, _) => triples.flat_map(|[_, b, c]| [b, c, indices[0]]).collect(),
         _ => indices[..indices.len() / corners * corners].to_vec(),
     }
 }

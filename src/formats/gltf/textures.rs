@@ -66,7 +66,9 @@ impl<'a> Textures<'a> {
                 self.embedded(bytes.to_vec(), place)?
             }
             (None, Some(uri)) => match container::embedded(uri) {
-                Some(bytes) => self.embedded(bytes.map_err(|c| document.fault(place, c))?, place)?,
+                Some(bytes) => {
+                    self.embedded(bytes.map_err(|c| document.fault(place, c))?, place)?
+                }
                 None => self.reader.texture(&document.path, uri)?,
             },
             (None, None) => self.leave_out(place, "it has no `uri` or `bufferView`")?,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DMat4, Mat3A, Mat4, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
-use crate::scene::mesh::{Stream, Streams};
+use crate::scene::{Stream, Streams};
 use crate::{Mesh, NodeId, Scene};
 
 /// Fewer vertices than this are not worth another thread.

@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec3};
 
-use crate::scene::mesh::Stream;
+use crate::scene::Stream;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Interpolation {
@@ -35,7 +35,9 @@ impl Track {
         let per_key = if interpolation == Interpolation::CubicSpline { 3 * width } else { width };
         let (keys, found) = (times.len(), values.len());
         if keys.checked_mul(per_key) != Some(found) {
-            return Err(format!("{keys} keys need {per_key} numbers each, and have {found} in all"));
+            return Err(format!(
+                "{keys} keys need {per_key} numbers each, and have {found} in all"
+            ));
         }
         Ok(Self { interpolation, times, values, width })
     }

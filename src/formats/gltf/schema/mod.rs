@@ -4,8 +4,8 @@ mod material;
 
 use std::collections::BTreeMap;
 
-use serde::de::{self, Deserializer};
 use serde::Deserialize;
+use serde::de::{self, Deserializer};
 
 pub(super) use material::*;
 

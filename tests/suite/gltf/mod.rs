@@ -1,0 +1,10 @@
+//! glTF: small models made here for each feature and fault, and Khronos's own in the corpus.
+
+mod animation;
+mod compression;
+mod corpus;
+mod geometry;
+mod materials;
+mod model;
+mod nodes;
+mod refusals;
