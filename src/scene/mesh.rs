@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3, Vec3A};
+use glam::{DVec3, Vec2, Vec3};
 
+use super::clusters::{self, Cluster};
 use crate::{Bounds, Error, Result};
 
 /// One attribute of all vertices. Each is shared on its own, so that a mesh made from another
@@ -50,6 +51,7 @@ pub(crate) struct Streams {
 
 pub(crate) struct MeshData {
     streams: Streams,
+    clusters: Vec<Cluster>,
     bounds: Bounds,
 }
 
@@ -82,16 +84,14 @@ impl Mesh {
 
     /// Wraps streams whose counts and indices are known to agree.
     pub(crate) fn from_streams(streams: Streams) -> Self {
-        let (min, max) = streams.indices.iter().fold(
-            (Vec3A::INFINITY, Vec3A::NEG_INFINITY),
-            |(min, max), &index| {
-                let position = Vec3A::from(streams.positions[index as usize]);
-                (min.min(position), max.max(position))
-            },
-        );
-        let bounds =
-            Bounds { min: min.as_dvec3() + streams.origin, max: max.as_dvec3() + streams.origin };
-        Self(Arc::new(MeshData { streams, bounds }))
+        let clusters = clusters::of(&streams);
+        let corners = clusters.iter().flat_map(|cluster| [cluster.min, cluster.max]);
+        let bounds = Bounds::of(corners.map(|corner| corner.as_dvec3() + streams.origin));
+        Self(Arc::new(MeshData { streams, clusters, bounds }))
+    }
+
+    pub(crate) fn clusters(&self) -> &[Cluster] {
+        &self.0.clusters
     }
 
     pub(crate) fn streams(&self) -> &Streams {

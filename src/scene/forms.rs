@@ -1,0 +1,137 @@
+//! Other forms of a mesh that drawing needs: with tangents, unwelded, as quads, or in pieces.
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::mesh::{Stream, Streams};
+use super::{Mesh, Topology};
+
+impl Streams {
+    /// New vertices that copy the listed old ones, joined by `indices`.
+    fn gathered(&self, vertices: &[u32], indices: Vec<u32>) -> Self {
+        fn pick<T: Copy>(stream: &Stream<T>, vertices: &[u32]) -> Stream<T> {
+            Arc::new(vertices.iter().map(|&vertex| stream[vertex as usize]).collect())
+        }
+        Self {
+            topology: self.topology,
+            origin: self.origin,
+            positions: pick(&self.positions, vertices),
+            normals: self.normals.as_ref().map(|stream| pick(stream, vertices)),
+            tangents: self.tangents.as_ref().map(|stream| pick(stream, vertices)),
+            uvs: self.uvs.iter().map(|stream| pick(stream, vertices)).collect(),
+            colors: self.colors.as_ref().map(|stream| pick(stream, vertices)),
+            indices: Arc::new(indices),
+        }
+    }
+}
+
+impl Mesh {
+    /// With three vertices of its own for each triangle, in order.
+    pub(crate) fn unwelded(&self) -> Self {
+        let indices = self.indices();
+        Self::from_streams(self.streams().gathered(indices, (0..indices.len() as u32).collect()))
+    }
+
+    /// Each point or segment as two triangles with no area, for the vertex shader to spread.
+    /// Corner `i` of a quad is vertex `4n + i`, and a segment's other end stands in its tangent.
+    pub(crate) fn as_quads(&self) -> Self {
+        let primitives = self.indices().chunks_exact(self.topology().corners());
+        let vertices: Vec<u32> = primitives.flat_map(|ends| [ends[0], ends[0], ends[ends.len() - 1], ends[ends.len() - 1]]).collect();
+        let quads = (0..vertices.len() as u32).step_by(4);
+        let indices = quads.flat_map(|first| [0, 1, 2, 2, 1, 3].map(|corner| first + corner)).collect();
+        let mut streams = self.streams().gathered(&vertices, indices);
+        streams.tangents = (streams.topology == Topology::Lines).then(|| {
+            Arc::new((0..vertices.len()).map(|vertex| streams.positions[vertex ^ 2].extend(1.0).to_array()).collect())
+        });
+        streams.topology = Topology::Triangles;
+        Self::from_streams(streams)
+    }
+
+    /// Pieces of at most `max_indices` indices, each with only the vertices that it uses.
+    pub(crate) fn pieces(&self, max_indices: usize) -> Vec<Self> {
+        let corners = self.topology().corners();
+        let piece = |run: &[u32]| {
+            let (vertices, indices) = weld(run.iter().copied());
+            Self::from_streams(self.streams().gathered(&vertices, indices))
+        };
+        self.indices().chunks(max_indices / corners * corners).map(piece).collect()
+    }
+
+    /// With MikkTSpace tangents for a set of texture coordinates, unless it has none.
+    /// Vertices are split where their triangles disagree, as along a mirror line.
+    pub(crate) fn with_tangents(&self, uv_set: usize) -> Self {
+        let Some(uvs) = self.uvs(uv_set).or(self.uvs(0)) else { return self.clone() };
+        let mut corners = Corners { mesh: self, uvs, tangents: vec![[1.0, 0.0, 0.0, 1.0]; self.indices().len()] };
+        // It fails only where there is no triangle, and then there is nothing to fill in.
+        let _ = bevy_mikktspace::generate_tangents(&mut corners);
+        let keys = self.indices().iter().zip(&corners.tangents).map(|(&vertex, tangent)| (vertex, tangent.map(f32::to_bits)));
+        let (welded, indices) = weld(keys);
+        let vertices: Vec<u32> = welded.iter().map(|&(vertex, _)| vertex).collect();
+        let mut streams = self.streams().gathered(&vertices, indices);
+        streams.tangents = Some(Arc::new(welded.iter().map(|(_, bits)| bits.map(f32::from_bits)).collect()));
+        Self::from_streams(streams)
+    }
+}
+
+/// The distinct keys in order of first use, and each key's place among them.
+fn weld<K: Copy + Eq + std::hash::Hash>(keys: impl Iterator<Item = K>) -> (Vec<K>, Vec<u32>) {
+    let mut distinct = Vec::new();
+    let mut places = FxHashMap::default();
+    let place = |key| {
+        *places.entry(key).or_insert_with(|| {
+            distinct.push(key);
+            distinct.len() as u32 - 1
+        })
+    };
+    let indices = keys.map(place).collect();
+    (distinct, indices)
+}
+
+struct Corners<'a> {
+    mesh: &'a Mesh,
+    uvs: &'a [Vec2],
+    tangents: Vec<[f32; 4]>,
+}
+
+impl Corners<'_> {
+    fn vertex(&self, face: usize, corner: usize) -> usize {
+        self.mesh.indices()[3 * face + corner] as usize
+    }
+}
+
+impl bevy_mikktspace::Geometry for Corners<'_> {
+    fn num_faces(&self) -> usize {
+        self.mesh.primitive_count()
+    }
+
+    fn num_vertices_of_face(&self, _: usize) -> usize {
+        3
+    }
+
+    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.mesh.positions()[self.vertex(face, corner)].into()
+    }
+
+    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
+        let given = self.mesh.normals().and_then(|normals| normals[self.vertex(face, corner)].try_normalize());
+        let flat = || {
+            let [a, b, c] = [0, 1, 2].map(|corner| Vec3::from(self.position(face, corner)).as_dvec3());
+            (b - a).cross(c - a).as_vec3().normalize_or(Vec3::Z)
+        };
+        given.unwrap_or_else(flat).into()
+    }
+
+    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
+        // MikkTSpace's bitangent follows v, and a normal map's green points up the texture.
+        let uv = self.uvs[self.vertex(face, corner)];
+        [uv.x, 1.0 - uv.y]
+    }
+
+    fn set_tangent(&mut self, space: Option<bevy_mikktspace::TangentSpace>, face: usize, corner: usize) {
+        if let Some(space) = space {
+            self.tangents[3 * face + corner] = space.tangent_encoded();
+        }
+    }
+}

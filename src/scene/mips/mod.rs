@@ -1,0 +1,155 @@
+//! Mip chains, built on the host.
+
+mod alpha;
+mod reduce;
+
+use std::borrow::Cow;
+
+use glam::{Vec3A, Vec4, Vec4Swizzles};
+use half::f16;
+
+use super::{Pixels, Texture, srgb};
+use crate::Result;
+pub(crate) use reduce::{halved, reduce};
+
+/// What a texture's numbers mean, which decides how they are averaged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Encoding {
+    /// Colour whose alpha is unused or is data of its own.
+    Color,
+    /// Colour that counts as much as its alpha.
+    Blended,
+    /// As `Blended`, keeping the share of texels whose alpha reaches this cutoff.
+    Masked { cutoff: u8 },
+    /// Plain fractions.
+    Data,
+    /// Plain fractions whose slope matters, so that more than 8 bits are kept.
+    Height,
+    /// Unit vectors.
+    Normal,
+}
+
+impl Encoding {
+    pub(crate) fn is_color(self) -> bool {
+        matches!(self, Self::Color | Self::Blended | Self::Masked { .. })
+    }
+
+    fn weighs_by_alpha(self) -> bool {
+        matches!(self, Self::Blended | Self::Masked { .. })
+    }
+}
+
+/// The texels of all levels, largest first, each level half the last and rounded down.
+pub(crate) enum Levels {
+    /// sRGB for a colour encoding.
+    Bytes(Vec<Vec<[u8; 4]>>),
+    /// Linear.
+    Halves(Vec<Vec<[f16; 4]>>),
+}
+
+pub(crate) struct MipChain {
+    pub size: [u32; 2],
+    pub levels: Levels,
+}
+
+impl MipChain {
+    /// Builds the whole chain, leaving out the levels with a side above `max_side`.
+    pub(crate) fn of(texture: &Texture, encoding: Encoding, max_side: u32) -> Result<Self> {
+        let mut chain = Self::build(texture.size(), texture.pixels()?, encoding);
+        while chain.size.iter().any(|&side| side > max_side) {
+            chain.size = halved(chain.size);
+            match &mut chain.levels {
+                Levels::Bytes(levels) => drop(levels.remove(0)),
+                Levels::Halves(levels) => drop(levels.remove(0)),
+            }
+        }
+        Ok(chain)
+    }
+
+    pub(crate) fn build(size: [u32; 2], pixels: Cow<Pixels>, encoding: Encoding) -> Self {
+        let levels = match pixels.into_owned() {
+            Pixels::Bytes(texels) => Levels::Bytes(byte_levels(size, texels, encoding)),
+            Pixels::Words(texels) if encoding != Encoding::Height => {
+                let narrow = |word: u16| ((u32::from(word) + 128) / 257) as u8;
+                let texels = texels.into_iter().map(|texel| texel.map(narrow)).collect();
+                Levels::Bytes(byte_levels(size, texels, encoding))
+            }
+            wide => {
+                let texels = (0..wide.len()).map(|index| to_halves(wide.value(index).into())).collect();
+                let decode = |texel: [f16; 4]| Vec4::from(texel.map(f16::to_f32));
+                Levels::Halves(levels(size, texels, encoding, decode, to_halves))
+            }
+        };
+        Self { size, levels }
+    }
+
+    /// The bytes of each level.
+    pub(crate) fn bytes(&self) -> Vec<&[u8]> {
+        match &self.levels {
+            Levels::Bytes(levels) => levels.iter().map(|level| bytemuck::cast_slice(level)).collect(),
+            Levels::Halves(levels) => levels.iter().map(|level| bytemuck::cast_slice(level)).collect(),
+        }
+    }
+}
+
+pub(crate) fn to_halves(value: Vec4) -> [f16; 4] {
+    let largest = Vec4::splat(f16::MAX.to_f32());
+    value.clamp(-largest, largest).to_array().map(f16::from_f32)
+}
+
+fn byte_levels(size: [u32; 2], texels: Vec<[u8; 4]>, encoding: Encoding) -> Vec<Vec<[u8; 4]>> {
+    if encoding.is_color() {
+        let tables = srgb::tables();
+        return levels(size, texels, encoding, |texel| tables.decode(texel), |value| tables.encode(value));
+    }
+    let decode = |texel: [u8; 4]| Vec4::from(texel.map(f32::from)) * (1.0 / 255.0);
+    let encode = |value: Vec4| (value * 255.0 + 0.5).to_array().map(|channel| channel as u8);
+    levels(size, texels, encoding, decode, encode)
+}
+
+/// Each level is averaged from the unrounded one before it, so that no error builds up.
+fn levels<T: Copy>(
+    size: [u32; 2],
+    base: Vec<T>,
+    encoding: Encoding,
+    decode: impl Fn(T) -> Vec4,
+    encode: impl Fn(Vec4) -> T,
+) -> Vec<Vec<T>> {
+    let weighted = encoding.weighs_by_alpha() && base.iter().any(|&texel| decode(texel).w < 1.0);
+    let coverage = match encoding {
+        Encoding::Masked { cutoff } if weighted => {
+            Some(alpha::Coverage::of(base.iter().map(|&texel| decode(texel).w), f32::from(cutoff) / 255.0))
+        }
+        _ => None,
+    };
+    let mut levels = vec![base];
+    let mut sizes = vec![size];
+    let mut averages = Vec::new();
+    while let Some(&size) = sizes.last().filter(|&&size| size != [1, 1]) {
+        let half = halved(size);
+        averages = match (levels.len(), weighted) {
+            (1, true) => reduce(&levels[0], size, half, |texel| alpha::premultiplied(decode(texel))),
+            (1, false) => reduce(&levels[0], size, half, &decode),
+            _ => reduce(&averages, size, half, |value| value),
+        };
+        let values = averages.iter().copied();
+        levels.push(if weighted {
+            let scale = coverage.as_ref().map_or(1.0, |coverage| coverage.alpha_scale(&averages));
+            values.map(|value| encode(alpha::straight(value, scale))).collect()
+        } else if encoding == Encoding::Normal {
+            values.map(|value| encode(renormalized(value))).collect()
+        } else {
+            values.map(&encode).collect()
+        });
+        sizes.push(half);
+    }
+    if weighted {
+        alpha::bleed(&mut levels, &sizes, decode, encode);
+    }
+    levels
+}
+
+fn renormalized(texel: Vec4) -> Vec4 {
+    let normal = (Vec3A::from(texel.xyz()) * 2.0 - 1.0).normalize_or(Vec3A::Z);
+    (normal * 0.5 + 0.5).extend(texel.w)
+}
