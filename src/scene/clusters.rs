@@ -20,10 +20,11 @@ pub(crate) struct Cluster {
 pub(super) fn of(streams: &Streams) -> Vec<Cluster> {
     let runs = streams.indices.par_chunks(INDICES).with_min_len(256).enumerate();
     let cluster = |(number, run): (usize, &[u32])| {
-        let (min, max) = run.iter().fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(min, max), &index| {
-            let position = Vec3A::from(streams.positions[index as usize]);
-            (min.min(position), max.max(position))
-        });
+        let (min, max) =
+            run.iter().fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(min, max), &index| {
+                let position = Vec3A::from(streams.positions[index as usize]);
+                (min.min(position), max.max(position))
+            });
         let start = (number * INDICES) as u32;
         Cluster { min, max, indices: start..start + run.len() as u32 }
     };

@@ -1,12 +1,27 @@
 //! Other forms of a mesh that drawing needs: with tangents, unwelded, as quads, or in pieces.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{Vec2, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::mesh::{Stream, Streams};
 use super::{Mesh, Topology};
+
+/// What a pass needs of a mesh beyond its own data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Form {
+    /// Tangents for this set of texture coordinates.
+    pub tangents: Option<usize>,
+    pub unwelded: bool,
+}
+
+/// A form, and the most vertices that each of its pieces may have.
+type Shape = (Form, usize);
+
+/// The forms made so far. They live as long as their mesh.
+#[derive(Default)]
+pub(super) struct Forms(Mutex<Vec<(Shape, Vec<Mesh>)>>);
 
 impl Streams {
     /// New vertices that copy the listed old ones, joined by `indices`.
@@ -28,29 +43,71 @@ impl Streams {
 }
 
 impl Mesh {
+    /// The mesh as triangles in the given form, in pieces of at most `max_vertices` each.
+    pub(crate) fn drawn_as(&self, form: Form, max_vertices: usize) -> Vec<Self> {
+        let is_triangles = self.topology() == Topology::Triangles;
+        let lacks_tangents = self.streams().tangents.is_none() && self.uvs(0).is_some();
+        let form = Form {
+            tangents: form.tangents.filter(|_| is_triangles && lacks_tangents),
+            unwelded: form.unwelded && is_triangles,
+        };
+        // A point becomes six indices, and no form has more vertices than indices.
+        let max_indices = if is_triangles { max_vertices } else { max_vertices / 6 };
+        let fits = self.indices().len() <= max_indices && self.positions().len() <= max_vertices;
+        if fits && is_triangles && form == Form::default() {
+            return vec![self.clone()];
+        }
+        // The lock is not held while a form is made, as that work is shared among threads.
+        let forms = || self.0.forms.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, pieces)) = forms().iter().find(|(made, _)| *made == (form, max_vertices)) {
+            return pieces.clone();
+        }
+        let pieces = if fits { vec![self.clone()] } else { self.pieces(max_indices) };
+        let pieces: Vec<Self> = pieces.into_iter().map(|piece| piece.in_form(form)).collect();
+        forms().push(((form, max_vertices), pieces.clone()));
+        pieces
+    }
+
+    fn in_form(mut self, form: Form) -> Self {
+        if self.topology() != Topology::Triangles {
+            return self.as_quads();
+        }
+        if let Some(uv_set) = form.tangents {
+            self = self.with_tangents(uv_set);
+        }
+        if form.unwelded { self.unwelded() } else { self }
+    }
+
     /// With three vertices of its own for each triangle, in order.
-    pub(crate) fn unwelded(&self) -> Self {
+    fn unwelded(&self) -> Self {
         let indices = self.indices();
         Self::from_streams(self.streams().gathered(indices, (0..indices.len() as u32).collect()))
     }
 
     /// Each point or segment as two triangles with no area, for the vertex shader to spread.
     /// Corner `i` of a quad is vertex `4n + i`, and a segment's other end stands in its tangent.
-    pub(crate) fn as_quads(&self) -> Self {
+    fn as_quads(&self) -> Self {
         let primitives = self.indices().chunks_exact(self.topology().corners());
-        let vertices: Vec<u32> = primitives.flat_map(|ends| [ends[0], ends[0], ends[ends.len() - 1], ends[ends.len() - 1]]).collect();
+        let vertices: Vec<u32> = primitives
+            .flat_map(|ends| [ends[0], ends[0], ends[ends.len() - 1], ends[ends.len() - 1]])
+            .collect();
         let quads = (0..vertices.len() as u32).step_by(4);
-        let indices = quads.flat_map(|first| [0, 1, 2, 2, 1, 3].map(|corner| first + corner)).collect();
+        let indices =
+            quads.flat_map(|first| [0, 1, 2, 2, 1, 3].map(|corner| first + corner)).collect();
         let mut streams = self.streams().gathered(&vertices, indices);
         streams.tangents = (streams.topology == Topology::Lines).then(|| {
-            Arc::new((0..vertices.len()).map(|vertex| streams.positions[vertex ^ 2].extend(1.0).to_array()).collect())
+            Arc::new(
+                (0..vertices.len())
+                    .map(|vertex| streams.positions[vertex ^ 2].extend(1.0).to_array())
+                    .collect(),
+            )
         });
         streams.topology = Topology::Triangles;
         Self::from_streams(streams)
     }
 
     /// Pieces of at most `max_indices` indices, each with only the vertices that it uses.
-    pub(crate) fn pieces(&self, max_indices: usize) -> Vec<Self> {
+    fn pieces(&self, max_indices: usize) -> Vec<Self> {
         let corners = self.topology().corners();
         let piece = |run: &[u32]| {
             let (vertices, indices) = weld(run.iter().copied());
@@ -61,16 +118,22 @@ impl Mesh {
 
     /// With MikkTSpace tangents for a set of texture coordinates, unless it has none.
     /// Vertices are split where their triangles disagree, as along a mirror line.
-    pub(crate) fn with_tangents(&self, uv_set: usize) -> Self {
+    fn with_tangents(&self, uv_set: usize) -> Self {
         let Some(uvs) = self.uvs(uv_set).or(self.uvs(0)) else { return self.clone() };
-        let mut corners = Corners { mesh: self, uvs, tangents: vec![[1.0, 0.0, 0.0, 1.0]; self.indices().len()] };
+        let mut corners =
+            Corners { mesh: self, uvs, tangents: vec![[1.0, 0.0, 0.0, 1.0]; self.indices().len()] };
         // It fails only where there is no triangle, and then there is nothing to fill in.
         let _ = bevy_mikktspace::generate_tangents(&mut corners);
-        let keys = self.indices().iter().zip(&corners.tangents).map(|(&vertex, tangent)| (vertex, tangent.map(f32::to_bits)));
+        let keys = self
+            .indices()
+            .iter()
+            .zip(&corners.tangents)
+            .map(|(&vertex, tangent)| (vertex, tangent.map(f32::to_bits)));
         let (welded, indices) = weld(keys);
         let vertices: Vec<u32> = welded.iter().map(|&(vertex, _)| vertex).collect();
         let mut streams = self.streams().gathered(&vertices, indices);
-        streams.tangents = Some(Arc::new(welded.iter().map(|(_, bits)| bits.map(f32::from_bits)).collect()));
+        streams.tangents =
+            Some(Arc::new(welded.iter().map(|(_, bits)| bits.map(f32::from_bits)).collect()));
         Self::from_streams(streams)
     }
 }
@@ -115,9 +178,13 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
     }
 
     fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
-        let given = self.mesh.normals().and_then(|normals| normals[self.vertex(face, corner)].try_normalize());
+        let given = self
+            .mesh
+            .normals()
+            .and_then(|normals| normals[self.vertex(face, corner)].try_normalize());
         let flat = || {
-            let [a, b, c] = [0, 1, 2].map(|corner| Vec3::from(self.position(face, corner)).as_dvec3());
+            let [a, b, c] =
+                [0, 1, 2].map(|corner| Vec3::from(self.position(face, corner)).as_dvec3());
             (b - a).cross(c - a).as_vec3().normalize_or(Vec3::Z)
         };
         given.unwrap_or_else(flat).into()
@@ -129,7 +196,12 @@ impl bevy_mikktspace::Geometry for Corners<'_> {
         [uv.x, 1.0 - uv.y]
     }
 
-    fn set_tangent(&mut self, space: Option<bevy_mikktspace::TangentSpace>, face: usize, corner: usize) {
+    fn set_tangent(
+        &mut self,
+        space: Option<bevy_mikktspace::TangentSpace>,
+        face: usize,
+        corner: usize,
+    ) {
         if let Some(space) = space {
             self.tangents[3 * face + corner] = space.tangent_encoded();
         }

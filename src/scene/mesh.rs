@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec2, Vec3};
 
 use super::clusters::{self, Cluster};
+use super::forms::Forms;
 use crate::{Bounds, Error, Result};
 
 /// One attribute of all vertices. Each is shared on its own, so that a mesh made from another
@@ -53,6 +54,7 @@ pub(crate) struct MeshData {
     streams: Streams,
     clusters: Vec<Cluster>,
     bounds: Bounds,
+    pub(super) forms: Forms,
 }
 
 /// Triangles, lines or points. Clones share their data, and a renderer uploads it once.
@@ -87,7 +89,7 @@ impl Mesh {
         let clusters = clusters::of(&streams);
         let corners = clusters.iter().flat_map(|cluster| [cluster.min, cluster.max]);
         let bounds = Bounds::of(corners.map(|corner| corner.as_dvec3() + streams.origin));
-        Self(Arc::new(MeshData { streams, clusters, bounds }))
+        Self(Arc::new(MeshData { streams, clusters, bounds, forms: Forms::default() }))
     }
 
     pub(crate) fn clusters(&self) -> &[Cluster] {

@@ -2,24 +2,28 @@
 
 pub(crate) mod animation;
 mod choice;
-mod environment;
+mod clusters;
+pub(crate) mod environment;
+pub(crate) mod forms;
 mod graph;
 mod light;
 mod look;
 mod material;
 mod mesh;
+pub(crate) mod mips;
 pub(crate) mod srgb;
 mod texture;
 pub(crate) mod viewpoint;
 
 pub use animation::Clip;
 pub(crate) use choice::choose;
+pub(crate) use clusters::Cluster;
 pub use environment::Environment;
 pub use graph::{Node, NodeId, Object, Part, Scene};
 pub use light::{Light, LightKind, Projector, ProjectorMode};
 pub use look::{AnisotropyIn, Background, Filter, Look, Shading, ToneMap};
 pub use material::{AlphaMode, Layer, LayerBlend, Map, Material, Pattern, Solid, Wrap};
 pub use mesh::{Mesh, MeshBuilder, Topology};
-pub(crate) use mesh::{Stream, Streams};
+pub(crate) use mesh::{MeshData, Stream, Streams};
 pub(crate) use texture::Pixels;
 pub use texture::{Texture, Volume};

@@ -27,7 +27,8 @@ pub struct Environment(pub(crate) Arc<EnvironmentData>);
 impl Environment {
     /// The built-in studio, under which any model reads well.
     pub fn studio() -> Self {
-        static STUDIO: LazyLock<Environment> = LazyLock::new(|| Environment::new(studio::panorama(), true));
+        static STUDIO: LazyLock<Environment> =
+            LazyLock::new(|| Environment::new(studio::panorama(), true));
         STUDIO.clone()
     }
 
@@ -41,7 +42,10 @@ impl Environment {
         let side = faces[0].size()[0];
         if let Some(face) = faces.iter().find(|face| face.size() != [side; 2]) {
             let [width, height] = face.size();
-            let cause = format!("cube faces must all be {side}x{side}, but {} is {width}x{height}", face.name());
+            let cause = format!(
+                "cube faces must all be {side}x{side}, but {} is {width}x{height}",
+                face.name()
+            );
             return Err(Error::invalid("env", cause));
         }
         let height = (2 * side).clamp(256, 4096);
@@ -63,7 +67,11 @@ impl Environment {
         if let Some(atlas) = self.0.atlas.get() {
             return Ok(atlas);
         }
-        let atlas = if self.0.is_studio { studio::baked() } else { prefilter::atlas(&Panorama::of(self.panorama())?) };
+        let atlas = if self.0.is_studio {
+            studio::baked()
+        } else {
+            prefilter::atlas(&Panorama::of(self.panorama())?)
+        };
         Ok(self.0.atlas.get_or_init(|| atlas))
     }
 }

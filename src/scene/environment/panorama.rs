@@ -21,9 +21,15 @@ impl Image {
         let from = texture.size();
         let size = [0, 1].map(|axis| from[axis].min(max_size[axis]));
         let texels = match &*texture.pixels()? {
-            Pixels::Bytes(texels) => reduce(texels, from, size, |texel| srgb::tables().decode(texel)),
-            Pixels::Words(texels) => reduce(texels, from, size, |texel| texel.map(|word| srgb::to_linear(f32::from(word) / 65535.0)).into()),
-            Pixels::Floats(texels) => reduce(texels, from, size, |texel| texel.map(|value| if value.is_finite() { value.max(0.0) } else { 0.0 }).into()),
+            Pixels::Bytes(texels) => {
+                reduce(texels, from, size, |texel| srgb::tables().decode(texel))
+            }
+            Pixels::Words(texels) => reduce(texels, from, size, |texel| {
+                texel.map(|word| srgb::to_linear(f32::from(word) / 65535.0)).into()
+            }),
+            Pixels::Floats(texels) => reduce(texels, from, size, |texel| {
+                texel.map(|value| if value.is_finite() { value.max(0.0) } else { 0.0 }).into()
+            }),
         };
         Ok(Self { size, texels })
     }
@@ -57,7 +63,8 @@ impl Panorama {
         let mut levels = vec![Image::of(texture, [2048, 1024])?];
         while let Some(last) = levels.last().filter(|last| last.size[0] > 16 || last.size[1] > 8) {
             let size = halved(last.size);
-            levels.push(Image { size, texels: reduce(&last.texels, last.size, size, |texel| texel) });
+            levels
+                .push(Image { size, texels: reduce(&last.texels, last.size, size, |texel| texel) });
         }
         Ok(Self { levels })
     }
@@ -68,8 +75,14 @@ impl Panorama {
 
     /// The light from a direction, averaged over about `spread` radians.
     pub(super) fn light(&self, direction: Vec3A, spread: f32) -> Vec4 {
-        let uv = Vec2::new(direction.z.atan2(direction.x) / TAU + 0.5, direction.y.clamp(-1.0, 1.0).acos() / PI);
-        let level = (spread * self.height() as f32 / PI).max(1.0).log2().min(self.levels.len() as f32 - 1.0);
+        let uv = Vec2::new(
+            direction.z.atan2(direction.x) / TAU + 0.5,
+            direction.y.clamp(-1.0, 1.0).acos() / PI,
+        );
+        let level = (spread * self.height() as f32 / PI)
+            .max(1.0)
+            .log2()
+            .min(self.levels.len() as f32 - 1.0);
         let finer = self.levels[level as usize].bilinear(uv, true);
         match self.levels.get(level as usize + 1) {
             Some(coarser) if level > 0.0 => finer.lerp(coarser.bilinear(uv, true), level.fract()),
@@ -94,7 +107,8 @@ pub(super) fn paint(size: [u32; 2], light: impl Fn(Vec3A) -> Vec4 + Sync) -> Vec
 
 /// Resamples six faces, chosen and oriented as in table 8.19 of the OpenGL 4.6 specification.
 pub(super) fn from_cube(faces: &[Texture; 6], size: [u32; 2]) -> Result<Vec<[f32; 4]>> {
-    let faces: Vec<Image> = faces.par_iter().map(|face| Image::of(face, [2048; 2])).collect::<Result<_>>()?;
+    let faces: Vec<Image> =
+        faces.par_iter().map(|face| Image::of(face, [2048; 2])).collect::<Result<_>>()?;
     Ok(paint(size, |d| {
         let axis = d.abs().max_position();
         let sign = d[axis].signum();
@@ -103,6 +117,7 @@ pub(super) fn from_cube(faces: &[Texture; 6], size: [u32; 2]) -> Result<Vec<[f32
             1 => Vec2::new(d.x, d.z * sign),
             _ => Vec2::new(d.x * sign, -d.y),
         };
-        faces[2 * axis + usize::from(sign < 0.0)].bilinear(across / d[axis].abs() * 0.5 + 0.5, false)
+        faces[2 * axis + usize::from(sign < 0.0)]
+            .bilinear(across / d[axis].abs() * 0.5 + 0.5, false)
     }))
 }

@@ -16,20 +16,28 @@ const FIRST_SUMMED_LEVEL: usize = 4;
 
 pub(super) fn atlas(panorama: &Panorama) -> Atlas {
     let mut atlas = Atlas::blank((panorama.height().next_power_of_two()).clamp(128, 1024) + 1);
-    let brightest = panorama.levels[0].texels.iter().fold(0.0, |most: f32, texel| most.max(texel.truncate().max_element()));
+    let brightest = panorama.levels[0]
+        .texels
+        .iter()
+        .fold(0.0, |most: f32, texel| most.max(texel.truncate().max_element()));
     atlas.scale = (brightest / 60_000.0).max(1.0);
     let (fine, coarse) = (Sky::of(panorama, 48), Sky::of(panorama, 32));
     for tile in 0..=IRRADIANCE {
         let side = atlas.tiles[tile].side;
         let alpha = (tile as f32 / (ROUGHNESS_LEVELS - 1) as f32).powi(2);
-        let taps = lobe_taps(alpha, [1, 12, 64, 192].get(tile).copied().unwrap_or(0), PI / side as f32);
+        let taps =
+            lobe_taps(alpha, [1, 12, 64, 192].get(tile).copied().unwrap_or(0), PI / side as f32);
         let light = |direction: Vec3A| match tile {
             ..FIRST_SUMMED_LEVEL => sampled(panorama, direction, &taps),
             FIRST_SUMMED_LEVEL => fine.summed(direction, alpha),
             // Seen head-on, GGX's lobe at roughness 1 is the cosine lobe.
             _ => coarse.summed(direction, alpha.min(1.0)),
         };
-        let texel = |index| to_halves((light(atlas::direction(atlas::fraction(index, side))) / atlas.scale).with_w(1.0));
+        let texel = |index| {
+            to_halves(
+                (light(atlas::direction(atlas::fraction(index, side))) / atlas.scale).with_w(1.0),
+            )
+        };
         let texels: Vec<_> = (0..side * side).into_par_iter().map(texel).collect();
         atlas.fill(tile, &texels);
     }
@@ -56,7 +64,8 @@ fn lobe_taps(alpha: f32, count: u32, texel_angle: f32) -> Vec<(Vec3A, f32)> {
 fn sampled(panorama: &Panorama, normal: Vec3A, taps: &[(Vec3A, f32)]) -> Vec4 {
     let (tangent, bitangent) = normal.any_orthonormal_pair();
     let weighted = taps.iter().map(|&(tap, spread)| {
-        panorama.light(tangent * tap.x + bitangent * tap.y + normal * tap.z, spread).with_w(1.0) * tap.z
+        panorama.light(tangent * tap.x + bitangent * tap.y + normal * tap.z, spread).with_w(1.0)
+            * tap.z
     });
     let sum: Vec4 = weighted.sum();
     sum / sum.w
@@ -69,7 +78,8 @@ impl Sky {
     fn of(panorama: &Panorama, height: u32) -> Self {
         let source = &panorama.levels[0];
         let size = [2 * height, height];
-        let texels = reduce(&source.texels, source.size, size, |texel| texel).into_iter().enumerate();
+        let texels =
+            reduce(&source.texels, source.size, size, |texel| texel).into_iter().enumerate();
         let patch = |(index, light): (usize, Vec4)| {
             let direction = panorama::direction(index, size);
             (direction, light.with_w(1.0) * direction.with_y(0.0).length())

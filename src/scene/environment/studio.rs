@@ -55,13 +55,17 @@ mod tests {
         let fresh = fresh.texels.as_flattened();
         if std::env::var_os("FRUSTA_BAKE_STUDIO").is_some() {
             let bytes: Vec<u8> = fresh.iter().flat_map(|value| value.to_le_bytes()).collect();
-            std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/studio.f16"), bytes).unwrap();
+            std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/studio.f16"), bytes)
+                .unwrap();
         }
         let baked = baked();
         assert_eq!(baked.texels.len() * 4, fresh.len());
         for (baked, fresh) in baked.texels.as_flattened().iter().zip(fresh) {
             let (baked, fresh) = (baked.to_f32(), fresh.to_f32());
-            assert!((baked - fresh).abs() <= 0.01 * fresh.abs() + 1e-4, "bake it again with FRUSTA_BAKE_STUDIO=1");
+            assert!(
+                (baked - fresh).abs() <= 0.01 * fresh.abs() + 1e-4,
+                "bake it again with FRUSTA_BAKE_STUDIO=1"
+            );
         }
     }
 }

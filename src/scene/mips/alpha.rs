@@ -7,7 +7,11 @@ pub(super) fn premultiplied(color: Vec4) -> Vec4 {
 }
 
 pub(super) fn straight(color: Vec4, alpha_scale: f32) -> Vec4 {
-    if color.w > 0.0 { (color / color.w).with_w((color.w * alpha_scale).min(1.0)) } else { Vec4::ZERO }
+    if color.w > 0.0 {
+        (color / color.w).with_w((color.w * alpha_scale).min(1.0))
+    } else {
+        Vec4::ZERO
+    }
 }
 
 /// The share of an alpha mask that is solid (Castaño, "Computing Alpha Mipmaps", 2010).
@@ -29,7 +33,8 @@ impl Coverage {
         // Something must stay of what was there, or far foliage would vanish.
         let rank = (wanted.round() as usize).max(1) - 1;
         let last_solid = *alphas.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1;
-        let first_hole = alphas.iter().copied().filter(|&alpha| alpha < last_solid).fold(0.0, f32::max);
+        let first_hole =
+            alphas.iter().copied().filter(|&alpha| alpha < last_solid).fold(0.0, f32::max);
         let is_right = first_hole < self.cutoff && self.cutoff <= last_solid;
         if is_right || self.share == 0.0 || last_solid <= 0.0 {
             return 1.0;
@@ -58,13 +63,20 @@ pub(super) fn bleed<T: Copy>(
         let [width, height] = sizes[index].map(|side| side as usize);
         let [parent_width, parent_height] = sizes[index + 1].map(|side| side as usize);
         let shows: Vec<bool> = level.iter().map(|&texel| decode(texel).w > 0.0).collect();
-        let around = |at: usize, count: usize| [at.checked_sub(1).unwrap_or(count - 1), at, if at + 1 < count { at + 1 } else { 0 }];
+        let around = |at: usize, count: usize| {
+            [at.checked_sub(1).unwrap_or(count - 1), at, if at + 1 < count { at + 1 } else { 0 }]
+        };
         for y in 0..height {
             let rows = around(y, height).map(|row| row * width);
             for x in (0..width).filter(|x| !shows[y * width + x]) {
-                let neighbours = rows.iter().flat_map(|row| around(x, width).map(|column| row + column));
-                let sum: Vec4 = neighbours.filter(|&at| shows[at]).map(|at| premultiplied(decode(level[at]))).sum();
-                let above = (y / 2).min(parent_height - 1) * parent_width + (x / 2).min(parent_width - 1);
+                let neighbours =
+                    rows.iter().flat_map(|row| around(x, width).map(|column| row + column));
+                let sum: Vec4 = neighbours
+                    .filter(|&at| shows[at])
+                    .map(|at| premultiplied(decode(level[at])))
+                    .sum();
+                let above =
+                    (y / 2).min(parent_height - 1) * parent_width + (x / 2).min(parent_width - 1);
                 let color = if sum.w > 0.0 { sum / sum.w } else { decode(parent[above]) };
                 level[y * width + x] = encode(color.with_w(0.0));
             }

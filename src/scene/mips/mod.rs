@@ -75,7 +75,8 @@ impl MipChain {
                 Levels::Bytes(byte_levels(size, texels, encoding))
             }
             wide => {
-                let texels = (0..wide.len()).map(|index| to_halves(wide.value(index).into())).collect();
+                let texels =
+                    (0..wide.len()).map(|index| to_halves(wide.value(index).into())).collect();
                 let decode = |texel: [f16; 4]| Vec4::from(texel.map(f16::to_f32));
                 Levels::Halves(levels(size, texels, encoding, decode, to_halves))
             }
@@ -86,8 +87,12 @@ impl MipChain {
     /// The bytes of each level.
     pub(crate) fn bytes(&self) -> Vec<&[u8]> {
         match &self.levels {
-            Levels::Bytes(levels) => levels.iter().map(|level| bytemuck::cast_slice(level)).collect(),
-            Levels::Halves(levels) => levels.iter().map(|level| bytemuck::cast_slice(level)).collect(),
+            Levels::Bytes(levels) => {
+                levels.iter().map(|level| bytemuck::cast_slice(level)).collect()
+            }
+            Levels::Halves(levels) => {
+                levels.iter().map(|level| bytemuck::cast_slice(level)).collect()
+            }
         }
     }
 }
@@ -100,7 +105,13 @@ pub(crate) fn to_halves(value: Vec4) -> [f16; 4] {
 fn byte_levels(size: [u32; 2], texels: Vec<[u8; 4]>, encoding: Encoding) -> Vec<Vec<[u8; 4]>> {
     if encoding.is_color() {
         let tables = srgb::tables();
-        return levels(size, texels, encoding, |texel| tables.decode(texel), |value| tables.encode(value));
+        return levels(
+            size,
+            texels,
+            encoding,
+            |texel| tables.decode(texel),
+            |value| tables.encode(value),
+        );
     }
     let decode = |texel: [u8; 4]| Vec4::from(texel.map(f32::from)) * (1.0 / 255.0);
     let encode = |value: Vec4| (value * 255.0 + 0.5).to_array().map(|channel| channel as u8);
@@ -117,9 +128,10 @@ fn levels<T: Copy>(
 ) -> Vec<Vec<T>> {
     let weighted = encoding.weighs_by_alpha() && base.iter().any(|&texel| decode(texel).w < 1.0);
     let coverage = match encoding {
-        Encoding::Masked { cutoff } if weighted => {
-            Some(alpha::Coverage::of(base.iter().map(|&texel| decode(texel).w), f32::from(cutoff) / 255.0))
-        }
+        Encoding::Masked { cutoff } if weighted => Some(alpha::Coverage::of(
+            base.iter().map(|&texel| decode(texel).w),
+            f32::from(cutoff) / 255.0,
+        )),
         _ => None,
     };
     let mut levels = vec![base];
@@ -128,7 +140,9 @@ fn levels<T: Copy>(
     while let Some(&size) = sizes.last().filter(|&&size| size != [1, 1]) {
         let half = halved(size);
         averages = match (levels.len(), weighted) {
-            (1, true) => reduce(&levels[0], size, half, |texel| alpha::premultiplied(decode(texel))),
+            (1, true) => {
+                reduce(&levels[0], size, half, |texel| alpha::premultiplied(decode(texel)))
+            }
             (1, false) => reduce(&levels[0], size, half, &decode),
             _ => reduce(&averages, size, half, |value| value),
         };

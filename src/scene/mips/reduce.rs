@@ -7,14 +7,21 @@ pub(crate) fn halved(size: [u32; 2]) -> [u32; 2] {
     size.map(|side| (side / 2).max(1))
 }
 
-pub(crate) fn reduce<T: Copy>(texels: &[T], from: [u32; 2], to: [u32; 2], decode: impl Fn(T) -> Vec4) -> Vec<Vec4> {
+pub(crate) fn reduce<T: Copy>(
+    texels: &[T],
+    from: [u32; 2],
+    to: [u32; 2],
+    decode: impl Fn(T) -> Vec4,
+) -> Vec<Vec4> {
     let width = from[0] as usize;
     let mut reduced = Vec::with_capacity(to[0] as usize * to[1] as usize);
     if from == to.map(|side| side * 2) {
         for rows in texels.chunks_exact(2 * width) {
             let (upper, lower) = rows.split_at(width);
             let blocks = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
-            reduced.extend(blocks.map(|(&[a, b], &[c, d])| (decode(a) + decode(b) + (decode(c) + decode(d))) * 0.25));
+            reduced.extend(blocks.map(|(&[a, b], &[c, d])| {
+                (decode(a) + decode(b) + (decode(c) + decode(d))) * 0.25
+            }));
         }
         return reduced;
     }
