@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::Texture;
-use crate::Camera;
+use crate::{Bounds, Camera, CameraSettings, Result};
 
 /// The shape of a light's beam. It sits at its node's origin and shines along the node's -z.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,5 +73,12 @@ impl Projector {
     /// A projector that paints.
     pub fn new(image: Texture, camera: Camera) -> Self {
         Self { image, camera, mode: ProjectorMode::Paint, intensity: None }
+    }
+
+    /// A projector that paints, placed by camera settings. The picture's size gives the aspect
+    /// ratio, and with no pose it covers all of `bounds`.
+    pub fn aimed(image: Texture, settings: &CameraSettings, bounds: Bounds) -> Result<Self> {
+        let camera = settings.camera(image.size(), bounds)?;
+        Ok(Self::new(image, camera))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::{DepthBuffer, Error, Result};
+use crate::{DepthBuffer, Error, ProjectorMode, Result};
 
 /// Gives an enum the names that flags, scene files and Python all use for its values.
 macro_rules! named {
@@ -107,6 +107,7 @@ pub enum ToneMap {
     None,
 }
 named!(ToneMap, "tone-map", "neutral" => Neutral, "aces" => Aces, "none" => None);
+named!(ProjectorMode, "mode", "paint" => Paint, "light" => Light);
 named!(DepthBuffer, "depth-buffer", "reversed" => Reversed, "conventional" => Conventional);
 
 /// What shows where nothing is drawn.

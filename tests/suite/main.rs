@@ -2,4 +2,5 @@
 
 mod gltf;
 mod raycast;
+mod scenes;
 mod support;

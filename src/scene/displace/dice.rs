@@ -1,0 +1,140 @@
+//! Dices a mesh by halving each triangle's longest edge until none is too long.
+//!
+//! Whether an edge is halved depends only on where its ends are, so the triangles on both sides of
+//! it always agree, and no T-junction appears.
+
+use std::sync::Arc;
+
+use glam::{BVec3, I64Vec3, Vec3};
+use rustc_hash::FxHashMap;
+
+use crate::Mesh;
+use crate::scene::{Stream, Streams};
+
+/// Vertices this close, as a share of the mesh's size, are at one place: exporters often leave the
+/// two sides of a seam a rounding error apart.
+const WELD_DISTANCE: f32 = 1e-6;
+
+pub(super) struct Diced {
+    pub streams: Streams,
+    /// For each vertex, the first one at the same place.
+    pub places: Vec<u32>,
+}
+
+impl Diced {
+    /// Dices to edges of `length`, or to longer ones where that would pass `limit` triangles.
+    pub(super) fn new(mesh: &Mesh, length: f32, limit: usize) -> Self {
+        let mut streams = Streams { tangents: None, ..mesh.streams().clone() };
+        let places = weld(mesh);
+        streams.positions =
+            Arc::new(places.iter().map(|&p| mesh.positions()[p as usize]).collect());
+        let mut diced = Self { streams, places };
+        if let Some(length) = diced.affordable(length, limit) {
+            diced.halve_edges(length);
+        }
+        diced
+    }
+
+    pub(super) fn triangles(&self) -> impl Iterator<Item = [usize; 3]> {
+        self.streams.indices.as_chunks::<3>().0.iter().map(|corners| corners.map(|v| v as usize))
+    }
+
+    /// A vertex's unit normal, unless it is shaded flat.
+    pub(super) fn normal(&self, vertex: usize) -> Option<Vec3> {
+        self.streams.normals.as_ref()?[vertex].try_normalize()
+    }
+
+    /// The shortest edge length from `wanted` up that keeps within the limit.
+    fn affordable(&self, wanted: f32, limit: usize) -> Option<f32> {
+        let spare = limit.checked_sub(self.triangles().count())?;
+        let positions = &self.streams.positions;
+        let corners = || self.triangles().map(|triangle| triangle.map(|v| positions[v]));
+        let area: f32 = corners().map(|corners| super::area_normal(corners).length() / 2.0).sum();
+        // No triangle is larger than the equilateral one, so nothing shorter can fit.
+        let least = (area * 4.0 / 3f32.sqrt() / limit as f32).sqrt();
+        // The margin keeps edges of exactly one texel from being halved by a rounding error.
+        let lengths = std::iter::successors(Some(least.max(wanted * 1.01)), |l| Some(l * 1.15));
+        lengths.take_while(|length| length.is_normal()).find(|&length| {
+            let mut waiting: Vec<[Vec3; 3]> = corners().collect();
+            for _ in 0..=spare {
+                let too_long = |corners| Some((corners, long_edge(corners, length)?));
+                let Some((corners, edge)) = std::iter::from_fn(|| waiting.pop()).find_map(too_long)
+                else {
+                    return true;
+                };
+                waiting.extend(halves(corners, edge, Vec3::midpoint));
+            }
+            false
+        })
+    }
+
+    fn halve_edges(&mut self, length: f32) {
+        let mut waiting = self.streams.indices.as_chunks::<3>().0.to_vec();
+        let mut indices = Vec::new();
+        let (mut middles, mut middle_places) = (FxHashMap::default(), FxHashMap::default());
+        while let Some(triangle) = waiting.pop() {
+            let corners = triangle.map(|vertex| self.streams.positions[vertex as usize]);
+            let Some(edge) = long_edge(corners, length) else {
+                indices.extend(triangle);
+                continue;
+            };
+            waiting.extend(halves(triangle, edge, |a, b| {
+                *middles.entry((a.min(b), a.max(b))).or_insert_with(|| {
+                    let middle = self.places.len() as u32;
+                    let [p, q] = [a, b].map(|end| self.places[end as usize]);
+                    self.places.push(*middle_places.entry((p.min(q), p.max(q))).or_insert(middle));
+                    self.push_middle([a, b]);
+                    middle
+                })
+            }));
+        }
+        self.streams.indices = Arc::new(indices);
+    }
+
+    fn push_middle(&mut self, ends: [u32; 2]) {
+        fn push<T: Copy>(stream: &mut Stream<T>, [a, b]: [u32; 2], mix: impl Fn(T, T) -> T) {
+            let middle = mix(stream[a as usize], stream[b as usize]);
+            Arc::make_mut(stream).push(middle);
+        }
+        let streams = &mut self.streams;
+        for vectors in [&mut streams.positions].into_iter().chain(&mut streams.normals) {
+            push(vectors, ends, Vec3::midpoint);
+        }
+        for uvs in &mut streams.uvs {
+            push(uvs, ends, |a, b| a.midpoint(b));
+        }
+        if let Some(colors) = &mut streams.colors {
+            push(colors, ends, |a, b| std::array::from_fn(|i| a[i].midpoint(b[i])));
+        }
+    }
+}
+
+/// The corner at which the longest edge starts, if that edge is longer than `length`.
+fn long_edge(corners: [Vec3; 3], length: f32) -> Option<usize> {
+    let squares = Vec3::from([0, 1, 2].map(|i| corners[i].distance_squared(corners[(i + 1) % 3])));
+    (squares.max_element() > length * length).then(|| squares.max_position())
+}
+
+fn halves<T: Copy>(mut corners: [T; 3], edge: usize, mix: impl FnOnce(T, T) -> T) -> [[T; 3]; 2] {
+    corners.rotate_left(edge);
+    let [a, b, c] = corners;
+    let middle = mix(a, b);
+    [[a, middle, c], [middle, b, c]]
+}
+
+/// For each vertex, the first one at the same place.
+fn weld(mesh: &Mesh) -> Vec<u32> {
+    let reach = (mesh.bounds().size().length() as f32 * WELD_DISTANCE).max(f32::MIN_POSITIVE);
+    let cell = |point: Vec3| (point / (reach * 2.0)).floor().as_i64vec3();
+    let mut first_in_cell: FxHashMap<I64Vec3, u32> = FxHashMap::default();
+    let place = |(&position, vertex): (&Vec3, u32)| {
+        let (low, high) = (cell(position - reach), cell(position + reach));
+        let corner = |i| I64Vec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), high, low);
+        let mut near = [cell(position)].into_iter().chain((0..8).map(corner));
+        near.find_map(|cell| first_in_cell.get(&cell).copied()).unwrap_or_else(|| {
+            first_in_cell.insert(cell(position), vertex);
+            vertex
+        })
+    };
+    mesh.positions().iter().zip(0..).map(place).collect()
+}
