@@ -1,6 +1,7 @@
 //! Images as textures. The content tells the format, and texels are decoded only when needed.
 
 use std::io::Cursor;
+use std::panic::UnwindSafe;
 use std::path::Path;
 
 use bytemuck::Pod;
@@ -12,7 +13,7 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::reader::Reader;
-use super::{LoadOptions, limits};
+use super::{LoadOptions, ktx, limits};
 use crate::scene::Pixels;
 use crate::{Error, Result, Texture};
 
@@ -41,13 +42,15 @@ impl Reader {
 /// Makes a texture of an image file's bytes. Errors start with `name`, also those of decoding later.
 pub(crate) fn texture_from_bytes(name: impl Into<String>, bytes: Vec<u8>) -> Result<Texture> {
     let name: String = name.into();
-    let (format, size) = read_header(&bytes).map_err(|cause| Error::format(&name, cause))?;
+    let size = guarded(|| read_header(&bytes)).map_err(|cause| Error::format(&name, cause))?;
     Ok(Texture::deferred(name.clone(), size, move || {
-        // The decoders are other people's code on untrusted bytes.
-        std::panic::catch_unwind(|| decode(format, &bytes))
-            .unwrap_or_else(|_| Err("the image is broken".into()))
-            .map_err(|cause| Error::format(&name, cause))
+        guarded(|| decode(&bytes)).map_err(|cause| Error::format(&name, cause))
     }))
+}
+
+/// The decoders are other people's code on untrusted bytes.
+fn guarded<T>(read: impl FnOnce() -> Result<T, String> + UnwindSafe) -> Result<T, String> {
+    std::panic::catch_unwind(read).unwrap_or_else(|_| Err("the image is broken".into()))
 }
 
 /// The cause for a message, if these bytes are a sound image of a kind that is not read.
@@ -74,7 +77,11 @@ fn sniff(bytes: &[u8]) -> Result<ImageFormat, String> {
     }
 }
 
-fn read_header(bytes: &[u8]) -> Result<(ImageFormat, [u32; 2]), String> {
+/// Checks what the header promises, and gives the size.
+fn read_header(bytes: &[u8]) -> Result<[u32; 2], String> {
+    if bytes.starts_with(ktx::SIGNATURE) {
+        return ktx::size(bytes).and_then(|size| limits::check_image(size).map(|()| size));
+    }
     let format = sniff(bytes)?;
     let (size, pixel_bytes) = if format == ImageFormat::Jpeg {
         let (width, height) = jpeg_decoder(bytes)?.dimensions().unwrap_or_default();
@@ -103,7 +110,7 @@ fn read_header(bytes: &[u8]) -> Result<(ImageFormat, [u32; 2]), String> {
     if format == ImageFormat::Jpeg && !jpeg_ends(bytes) {
         return Err("the JPEG image is truncated".into());
     }
-    Ok((format, size))
+    Ok(size)
 }
 
 fn decoder(format: ImageFormat, bytes: &[u8]) -> Result<Box<dyn ImageDecoder + '_>, String> {
@@ -126,7 +133,11 @@ fn broken(error: ImageError) -> String {
     }
 }
 
-fn decode(format: ImageFormat, bytes: &[u8]) -> Result<Pixels, String> {
+fn decode(bytes: &[u8]) -> Result<Pixels, String> {
+    if bytes.starts_with(ktx::SIGNATURE) {
+        return ktx::decode(bytes);
+    }
+    let format = sniff(bytes)?;
     if format == ImageFormat::Jpeg {
         let mut jpeg = jpeg_decoder(bytes)?;
         // The usual kind of JPEG converts straight to RGBA, which `image` does not offer.

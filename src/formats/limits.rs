@@ -12,6 +12,8 @@ pub(crate) const PRIMITIVES: u64 = 500_000_000;
 pub(crate) const POLYGON_CORNERS: u64 = 65_536;
 /// The length of one line of a text model.
 pub(crate) const LINE_BYTES: u64 = 256 << 20;
+/// The header of a PLY file.
+pub(crate) const PLY_HEADER_BYTES: usize = 1 << 20;
 /// Nodes or objects in one file.
 pub(crate) const NODES: u64 = 4_000_000;
 /// How deep nodes may nest.

@@ -67,7 +67,10 @@ impl Reader {
         let start = self.read_start(path, 256)?;
         match format_of(path, start) {
             Some(Format::Gltf) => super::gltf::read(self, path),
-            _ => Err(Error::format(
+            Some(Format::Obj) => super::obj::read(self, path),
+            Some(Format::Ply) => super::ply::read(self, path),
+            Some(Format::Stl) => super::stl::read(self, path),
+            None => Err(Error::format(
                 path,
                 "not a model format that frusta reads; convert it to glTF, OBJ, PLY or STL",
             )),

@@ -72,11 +72,16 @@ impl Mesh {
 
     /// Starts a mesh from double-precision positions, and keeps their detail far from the origin.
     pub fn builder_f64(positions: &[DVec3]) -> MeshBuilder {
-        let bounds = Bounds::of(positions.iter().copied().filter(|p| p.is_finite()));
+        let origin =
+            Self::origin_for(Bounds::of(positions.iter().copied().filter(|p| p.is_finite())));
+        Self::builder(positions.iter().map(|&p| (p - origin).as_vec3()).collect()).origin(origin)
+    }
+
+    /// The point to measure positions within these bounds from.
+    pub(crate) fn origin_for(bounds: Bounds) -> DVec3 {
         // A mesh around the origin gains nothing from a shift, and keeps its exact numbers without.
         let is_far = !bounds.is_empty() && bounds.center().length() > bounds.size().length();
-        let origin = if is_far { bounds.center() } else { DVec3::ZERO };
-        Self::builder(positions.iter().map(|&p| (p - origin).as_vec3()).collect()).origin(origin)
+        if is_far { bounds.center() } else { DVec3::ZERO }
     }
 
     /// Starts a mesh that shares everything with this one until the builder replaces it.

@@ -1,0 +1,46 @@
+//! Vertex colours: sRGB on one of several scales in files, and linear in meshes.
+
+use rayon::prelude::*;
+
+use crate::scene::srgb;
+
+/// Linear RGBA, in 65535ths.
+pub(crate) type Color = [u16; 4];
+
+pub(crate) const WHITE: Color = [u16::MAX; 4];
+
+/// Converts colours in which NaN stands for a missing channel. Where the file's types do not fix
+/// the value of full brightness, it is the least of 1, 255 and 65535 that fits.
+pub(crate) fn linear_colors(colors: &[[f32; 4]], full: Option<f32>) -> Vec<Color> {
+    let greatest = colors.iter().fold([f32::NAN; 4], |greatest, color| {
+        std::array::from_fn(|channel| greatest[channel].max(color[channel]))
+    });
+    let full = full.unwrap_or_else(|| scale_of(greatest[0].max(greatest[1]).max(greatest[2])));
+    // Exporters that have no use for alpha leave it at zero.
+    let full_alpha = if greatest[3] > 0.0 { scale_of(greatest[3]) } else { f32::NAN };
+    let bytes: [u16; 256] =
+        std::array::from_fn(|byte| narrow(srgb::to_linear(byte as f32 / 255.0)));
+    let channel = |value: f32| {
+        if full == 255.0 && f32::from(value as u8) == value {
+            return bytes[value as usize];
+        }
+        narrow(srgb::to_linear(value / full))
+    };
+    let convert = |&[red, green, blue, alpha]: &[f32; 4]| {
+        [channel(red), channel(green), channel(blue), narrow(alpha / full_alpha)]
+    };
+    colors.par_iter().with_min_len(1 << 14).map(convert).collect()
+}
+
+/// Leaves room for values that filtering has pushed a little past full.
+fn scale_of(greatest: f32) -> f32 {
+    match greatest {
+        512.0.. => 65535.0,
+        2.0.. => 255.0,
+        _ => 1.0,
+    }
+}
+
+fn narrow(fraction: f32) -> u16 {
+    if fraction.is_nan() { u16::MAX } else { (fraction * 65535.0 + 0.5) as u16 }
+}

@@ -1,0 +1,153 @@
+//! The material libraries of an OBJ file. Written here because `tobj` leaves map options inside
+//! the file's name, and gives up on a whole library for one odd number.
+
+mod parse;
+mod surface;
+mod textures;
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use self::parse::Definition;
+use self::surface::{Interpreter, Surface};
+use super::reader::Reader;
+use super::{geometry, references, text, words};
+use crate::{Map, Mesh, Part, Result, Topology};
+
+/// The materials that a model uses.
+pub(super) struct Library {
+    model: PathBuf,
+    surfaces: HashMap<String, Option<Surface>>,
+}
+
+impl Library {
+    /// `statements` holds what follows each `mtllib`, and `used` the material name of each part.
+    pub(super) fn read(
+        reader: &mut Reader,
+        model: &Path,
+        statements: &[String],
+        used: &[&str],
+    ) -> Result<Self> {
+        let (definitions, is_complete) = read_definitions(reader, model, statements, used)?;
+        // A name as it is written wins over one that only resembles it.
+        let loose = definitions.iter().map(|definition| (loosely(&definition.name), definition));
+        let loose: HashMap<String, &Definition> = loose.collect();
+        let exact: HashMap<&str, &Definition> = definitions.iter().map(|d| (&*d.name, d)).collect();
+        let mut library = Self { model: model.into(), surfaces: HashMap::new() };
+        let mut surveys = HashMap::new();
+        for &name in used {
+            if !library.surfaces.contains_key(name) {
+                let definition = exact.get(name).or_else(|| loose.get(&loosely(name)));
+                if definition.is_none() && is_complete && !means_none(name) {
+                    let name = text::quoted(name);
+                    reader.warn(model, format!("no material library defines {name}"))?;
+                }
+                let surveys = &mut surveys;
+                let surface = definition
+                    .map(|&definition| Interpreter { reader, definition, surveys }.surface());
+                library.surfaces.insert(name.into(), surface.transpose()?);
+            }
+        }
+        Ok(library)
+    }
+
+    fn surface(&self, name: &str) -> Option<&Surface> {
+        self.surfaces.get(name)?.as_ref()
+    }
+
+    /// Dresses a mesh in the material of this name.
+    pub(super) fn part(&self, _reader: &mut Reader, mesh: Mesh, name: &str) -> Result<Part> {
+        let Some(surface) = self.surface(name) else {
+            let material = geometry::plain_material(&mesh);
+            return Ok(Part::new(mesh, material));
+        };
+        let mut material = surface.material.clone();
+        if let Some(map) = &surface.material.bump_map {
+            Arc::make_mut(&mut material).bump_height *= repeat_length(&mesh, map);
+        }
+        Ok(Part::new(mesh, material))
+    }
+}
+
+fn loosely(name: &str) -> String {
+    references::unquoted(name).to_lowercase().replace([' ', '\t'], "_")
+}
+
+/// What exporters write for faces that have no material.
+fn means_none(name: &str) -> bool {
+    matches!(&*loosely(name), "" | "(null)" | "none" | "default" | "off")
+}
+
+/// Also says whether every library was found.
+fn read_definitions(
+    reader: &mut Reader,
+    model: &Path,
+    statements: &[String],
+    used: &[&str],
+) -> Result<(Vec<Definition>, bool)> {
+    let (mut files, mut is_complete) = (Vec::new(), true);
+    let mut seen = HashSet::new();
+    for statement in statements.iter().filter(|names| !names.is_empty() && seen.insert(*names)) {
+        for name in split_names(statement) {
+            match reader.find_file(model, name)? {
+                Some(file) => files.push(file),
+                None => {
+                    is_complete = false;
+                    let missing = references::missing(model, name);
+                    reader.warn(model, format!("the material library {missing}"))?;
+                }
+            }
+        }
+    }
+    // Files get renamed in pairs, while the name inside stays as it was.
+    if files.is_empty() && !used.iter().all(|name| means_none(name)) {
+        let twin = model.with_extension("mtl");
+        files.extend(
+            reader.find_file(model, &twin.file_name().unwrap_or_default().to_string_lossy())?,
+        );
+    }
+    let (mut definitions, mut seen) = (Vec::new(), HashSet::new());
+    for file in files.iter().filter(|&file| seen.insert(file)) {
+        let text = reader.read_text(file)?;
+        if words::is_binary(text.as_bytes()) {
+            reader.warn(file, "this holds binary data, and a material library is text")?;
+        }
+        definitions.extend(parse::definitions(file, &text));
+    }
+    Ok((definitions, is_complete))
+}
+
+fn is_mtl(name: &str) -> bool {
+    name.trim_end_matches(['"', '\'']).to_ascii_lowercase().ends_with(".mtl")
+}
+
+/// Spaces part the names, but may also be inside one, so a name runs up to its extension.
+fn split_names(statement: &str) -> Vec<&str> {
+    let (mut names, mut start, mut end) = (Vec::new(), 0, 0);
+    for word in statement.split_inclusive([' ', '\t']) {
+        end += word.len();
+        if is_mtl(word.trim_end()) || end == statement.len() {
+            names.push(statement[std::mem::replace(&mut start, end)..end].trim());
+        }
+    }
+    names
+}
+
+/// How long one repeat of a map is on a mesh, on average.
+fn repeat_length(mesh: &Mesh, map: &Map) -> f32 {
+    let Some(uvs) = mesh.uvs(0).filter(|_| mesh.topology() == Topology::Triangles) else {
+        return 0.0;
+    };
+    let (mut area, mut map_area) = (0.0, 0.0);
+    for triangle in mesh.indices().as_chunks::<3>().0 {
+        area += geometry::area_vector(&triangle.map(|v| mesh.positions()[v as usize].as_dvec3()))
+            .length();
+        let [a, b, c]: [Vec2; 3] =
+            triangle.map(|v| map.transform.transform_point2(uvs[v as usize]));
+        map_area += f64::from((b - a).perp_dot(c - a).abs());
+    }
+    Some((area / map_area).sqrt() as f32).filter(|length| length.is_finite()).unwrap_or(0.0)
+}

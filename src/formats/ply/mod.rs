@@ -1,0 +1,88 @@
+//! PLY, text and binary. Written here because `ply-rs` makes a map of every row, which is far too
+//! slow and large for a scan.
+
+mod body;
+mod header;
+mod layout;
+mod parts;
+mod values;
+
+use std::path::Path;
+
+use self::body::{Body, Kind};
+use self::header::{Encoding, Header};
+use self::layout::Layout;
+use self::values::{Binary, Reason, Rows, Text, Values};
+use super::reader::Reader;
+use super::stream::Stream;
+use super::{limits, text};
+use crate::{Error, Node, Result, Scene};
+
+pub(super) fn read(reader: &mut Reader, path: &Path) -> Result<Scene> {
+    let (header, stream) = open(reader, path)?;
+    let (body, has_more) = match header.encoding {
+        Some(Encoding::LittleEndian) => read_body(path, &header, Binary::<false>(stream)),
+        Some(Encoding::BigEndian) => read_body(path, &header, Binary::<true>(stream)),
+        Some(Encoding::Text) => read_body(path, &header, Text::new(path, stream, Rows::ByLine))
+            .or_else(|error| {
+                let values = Text::new(path, open(reader, path)?.1, Rows::ByCount);
+                read_body(path, &header, values).ok().filter(|(_, has_more)| !has_more).ok_or(error)
+            }),
+        None => Err(Error::format_at(path, "header", "it has no `format` line")),
+    }?;
+    if has_more {
+        reader.warn(path, "the file goes on after all that its header lists")?;
+    }
+    if header.elements.iter().any(|element| Layout::of(element).has(layout::SPLAT_COLOR, 3)) {
+        reader.unsupported("Gaussian splats (their centres are drawn as points)");
+    }
+    let mut scene = Scene::new();
+    let parts = parts::of(reader, path, body, &header.textures)?;
+    if !parts.is_empty() {
+        scene.add(Node { parts, ..Node::default() });
+    }
+    Ok(scene)
+}
+
+/// The checked header, and the bytes after it.
+fn open(reader: &mut Reader, path: &Path) -> Result<(Header, Stream)> {
+    let mut stream = reader.stream(path)?.into_text()?;
+    let start = stream.peek(limits::PLY_HEADER_BYTES)?;
+    let header = Header::parse(start).map_err(|fault| fault.error(path, 0))?;
+    stream.consume(header.bytes);
+    stream.lines = header.lines;
+    let checked = header.check_promise(stream.len()).and_then(|()| check_counts(&header));
+    checked.map_err(|cause| Error::format_at(path, "header", cause))?;
+    Ok((header, stream))
+}
+
+fn counts(header: &Header, kind: Kind) -> impl Iterator<Item = u64> {
+    let elements = header.elements.iter().filter(move |element| Kind::of(element) == kind);
+    elements.map(|element| element.count).filter(|&count| count > 0)
+}
+
+fn check_counts(header: &Header) -> Result<(), String> {
+    if counts(header, Kind::Vertices).count() > 1 {
+        return Err("it has more than one element of vertices".into());
+    }
+    limits::check("vertices", counts(header, Kind::Vertices).sum(), limits::VERTICES)?;
+    let mut primitives = counts(header, Kind::Faces).chain(counts(header, Kind::Edges));
+    primitives.try_for_each(|count| limits::check("faces or edges", count, limits::PRIMITIVES))
+}
+
+/// Also says whether the file goes on after the last element.
+fn read_body(path: &Path, header: &Header, mut values: impl Values) -> Result<(Body, bool)> {
+    let vertex_count = counts(header, Kind::Vertices).sum::<u64>() as u32;
+    let mut body = Body { vertex_count, ..Body::default() };
+    for element in &header.elements {
+        body.read(&mut values, element).map_err(|stop| match *stop {
+            Reason::Other(error) => error,
+            Reason::InRow(cause) => {
+                let line = values.line().map(|line| format!("line {line}, ")).unwrap_or_default();
+                let place = format!("{line}{} {}", text::printable(&element.name), body.row);
+                Error::format_at(path, place, cause)
+            }
+        })?;
+    }
+    Ok((body, values.has_more()))
+}

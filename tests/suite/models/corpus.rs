@@ -1,0 +1,56 @@
+//! Files as real exporters wrote them.
+
+use std::path::Path;
+
+use super::*;
+use crate::support::corpus;
+
+fn models(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let is_model =
+        |path: &PathBuf| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(extension));
+    let within = |path: PathBuf| if path.is_dir() { models(&path, extension) } else { vec![path] };
+    entries.flat_map(within).filter(is_model).collect()
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn every_model_loads_with_all_its_files() {
+    for (format, least) in [("obj", 16), ("ply", 23), ("stl", 10)] {
+        let paths = models(&corpus(format), format);
+        assert!(paths.len() >= least, "only {} {format} files", paths.len());
+        for path in paths {
+            let (scene, report) = Scene::load_with(&path, &LoadOptions::default()).unwrap();
+            assert!(!scene.bounds().is_empty(), "{}", path.display());
+            for warning in report.warnings {
+                println!("{warning}");
+                assert!(warning.contains("no area") || warning.contains("`vn`"), "{warning}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn twins_agree() {
+    for twins in [
+        ["obj/spot/spot_triangulated.obj", "obj/spot/spot_quadrangulated.obj"],
+        ["obj/trimesh/fuze.obj", "ply/trimesh/fuze.ply"],
+        ["ply/trimesh/fuze_ascii.ply", "ply/trimesh/fuze.ply"],
+        ["ply/draco/test_pos_color.ply", "ply/draco/test_pos_color_ascii.ply"],
+        ["ply/happly/platonic_shelf.ply", "ply/happly/platonic_shelf_ascii.ply"],
+        ["ply/happly/platonic_shelf.ply", "ply/happly/platonic_shelf_big_endian.ply"],
+        ["ply/trimesh/cube_blender_uv.ply", "ply/trimesh/cube_blender_uv_meshlab.ply"],
+        ["ply/trimesh/featuretype.ply", "stl/trimesh/featuretype.STL"],
+    ] {
+        let [one, other] = twins.map(|name| Scene::load(corpus(name)).unwrap());
+        let tolerance = 1e-4 * one.bounds().size().length();
+        assert!(one.bounds().min.distance(other.bounds().min) < tolerance, "{twins:?}");
+        assert!(one.bounds().max.distance(other.bounds().max) < tolerance, "{twins:?}");
+        let [one, other] = [one, other].map(|scene| areas(&scene));
+        assert_eq!(one.len(), other.len(), "{twins:?}");
+        let [one, other] =
+            [one, other].map(|areas| areas.iter().map(|area| area.length()).sum::<f64>());
+        assert!((one / other - 1.0).abs() < 1e-3, "{twins:?}: areas {one} and {other}");
+    }
+}
