@@ -1,14 +1,17 @@
 //! One module a file format.
 
+pub(crate) mod atomic;
 mod environment;
 mod geometry;
 mod gltf;
+pub(crate) mod golden;
 pub(crate) mod images;
 mod ktx;
 pub(crate) mod limits;
 mod model;
 mod mtl;
 mod obj;
+pub(crate) mod pictures;
 mod ply;
 pub(crate) mod reader;
 mod references;
@@ -17,4 +20,6 @@ mod stream;
 pub(crate) mod text;
 mod words;
 
+pub use golden::{Golden, assert_golden};
 pub use model::{LoadOptions, LoadReport};
+pub use pictures::SaveOptions;

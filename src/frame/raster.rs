@@ -40,6 +40,10 @@ impl<P> Raster<P> {
         let [width, height] = self.size;
         (x < width && y < height).then(|| &self.pixels[y as usize * width as usize + x as usize])
     }
+
+    pub(crate) fn map<Q>(&self, convert: impl FnMut(&P) -> Q) -> Raster<Q> {
+        Raster { size: self.size, pixels: self.pixels.iter().map(convert).collect() }
+    }
 }
 
 impl<P> std::fmt::Debug for Raster<P> {

@@ -1,8 +1,10 @@
 //! All integration tests, in one binary so that they link once.
 
+mod compare;
 mod gltf;
 mod models;
 mod mutation;
+mod pictures;
 mod raycast;
 mod scenes;
 mod support;
