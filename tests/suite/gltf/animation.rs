@@ -103,7 +103,7 @@ fn a_channel_with_unusable_keys_is_left_out() {
     assert_corners(&scene, &[[1.0, 0.0, 0.0]]);
 }
 
-fn morphing() -> Model {
+pub(super) fn morphing() -> Model {
     let mut model = point();
     let [up, out] = [[0.0, 2.0, 0.0], [0.0, 0.0, 4.0]].map(|offset| model.floats(&[offset]));
     model.attribute("NORMAL", &[[1.0, 0.0, 0.0]]).attribute("TEXCOORD_0", &[[0.0; 2]]);
@@ -175,7 +175,7 @@ fn skinned_normals_stay_normal_under_uneven_scale() {
 }
 
 #[test]
-fn morphing_comes_before_skinning() {
+pub(super) fn morphing_comes_before_skinning() {
     let mut model = arm();
     let longer = model.floats(&[[1.0, 0.0, 0.0]; 3]);
     model.primitive("targets/0/POSITION", longer).set("meshes/0/weights", [1]);

@@ -3,6 +3,8 @@
 mod animation;
 mod compression;
 mod corpus;
+mod damage;
+mod fidelity;
 mod geometry;
 mod materials;
 mod model;

@@ -90,7 +90,7 @@ fn lights_have_their_values_or_the_defaults() {
 }
 
 /// A scaled perspective camera and a rolled orthographic one, both at z = 4.
-fn with_cameras() -> Model {
+pub(super) fn with_cameras() -> Model {
     let mut model = Model::triangle();
     let wide = json!({"yfov": FRAC_PI_2, "aspectRatio": 2, "znear": 0.1});
     let plan = json!({"xmag": 2, "ymag": 2, "znear": 0, "zfar": 9});
