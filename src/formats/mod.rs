@@ -1,6 +1,7 @@
 //! One module a file format.
 
 pub(crate) mod atomic;
+mod cameras;
 mod environment;
 mod geometry;
 mod gltf;
@@ -21,5 +22,6 @@ pub(crate) mod text;
 mod words;
 
 pub use golden::{Golden, assert_golden};
+pub use cameras::{CameraFile, View};
 pub use model::{LoadOptions, LoadReport};
 pub use pictures::SaveOptions;

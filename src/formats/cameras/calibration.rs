@@ -1,0 +1,91 @@
+//! OpenCV's and ROS's calibration files. They hold no pose, and their pixel centres are ours.
+
+use glam::DMat3;
+
+use super::document::Field;
+use super::{CameraFile, View, image_size};
+use crate::formats::text;
+use crate::{Intrinsics, Lens, Result};
+
+const MATRIX_KEYS: [&str; 7] =
+    ["camera_matrix", "cameraMatrix", "intrinsic_matrix", "K", "M", "mtx", "cam_K"];
+const DISTORTION_KEYS: [&str; 9] = [
+    "distortion_coefficients",
+    "distortion_coeffs",
+    "distortionCoefficients",
+    "distortion",
+    "distCoeffs",
+    "dist_coeffs",
+    "dist_coeff",
+    "dist",
+    "D",
+];
+
+/// Gives nothing for a document with no camera matrix.
+pub(super) fn read(root: &Field) -> Result<Option<CameraFile>> {
+    let mut views = Vec::new();
+    // A stereo calibration holds M1, D1, M2 and D2.
+    for suffix in ["", "1", "2", "_left", "_right"] {
+        let keys = MATRIX_KEYS.map(|key| format!("{key}{suffix}"));
+        // A lone `k1` is a coefficient.
+        let is_matrix = |matrix: &Field| matrix.number().is_err();
+        let found = keys.iter().find_map(|key| Some((key, root.get(key).filter(is_matrix)?)));
+        let Some((key, matrix)) = found else { continue };
+        let name = match root.get("camera_name") {
+            _ if !suffix.is_empty() => key.clone(),
+            name => name.map_or("0".into(), |name| name.text()),
+        };
+        let view =
+            View::calibrated(name, None, intrinsics(&matrix)?, lens(root, suffix)?, size(root)?);
+        views.push(root.blame(view)?);
+    }
+    let format = if root.get("distortion_model").is_some() { "ROS" } else { "OpenCV" };
+    Ok((!views.is_empty()).then(|| CameraFile::new(format, views)))
+}
+
+pub(super) fn intrinsics(matrix: &Field) -> Result<Intrinsics> {
+    matrix.blame(Intrinsics::from_matrix(DMat3::from_cols_array(&matrix.array()?).transpose()))
+}
+
+fn lens(root: &Field, suffix: &str) -> Result<Lens> {
+    let mut is_fisheye = root.any_of(&["fisheye_model", "fisheye"]).is_some_and(|f| f.is_set());
+    for key in ["distortion_model", "camera_model"] {
+        let Some(model) = root.get(key) else { continue };
+        match model.text().to_ascii_lowercase().as_str() {
+            "plumb_bob"
+            | "rational_polynomial"
+            | "radtan"
+            | "radial-tangential"
+            | "pinhole"
+            | "none" => {}
+            "equidistant" | "fisheye" | "kannala_brandt" => is_fisheye = true,
+            _ => {
+                return Err(model.error(format!(
+                    "the lens model {} is not supported; frusta reads plumb_bob, \
+                     rational_polynomial and equidistant",
+                    text::quoted(model.text())
+                )));
+            }
+        }
+    }
+    let Some(field) = root.any_of(&DISTORTION_KEYS.map(|key| format!("{key}{suffix}"))) else {
+        return Ok(if is_fisheye { Lens::Fisheye([0.0; 4]) } else { Lens::Pinhole });
+    };
+    match (is_fisheye, &field.counted(&[0, 4, 5, 8, 12, 14])?[..]) {
+        (true, &[k1, k2, k3, k4] | &[k1, k2, k3, k4, 0.0]) => Ok(Lens::Fisheye([k1, k2, k3, k4])),
+        (true, _) => Err(field.error("a fisheye takes 4 coefficients")),
+        (false, coefficients) => field.blame(Lens::from_opencv(coefficients)),
+    }
+}
+
+pub(super) fn size(root: &Field) -> Result<Option<[u32; 2]>> {
+    let width = root.any_of(&["image_width", "imageWidth", "width"]);
+    let height = root.any_of(&["image_height", "imageHeight", "height"]);
+    let both = root.any_of(&["image_size", "imageSize", "cameraResolution", "resolution"]);
+    let [width, height] = match (width.zip(height), both) {
+        (Some((width, height)), _) => [width.number()?, height.number()?],
+        (None, Some(both)) => both.array()?,
+        (None, None) => return Ok(None),
+    };
+    root.blame(image_size(width, height)).map(Some)
+}

@@ -1,0 +1,187 @@
+//! Camera files. Each reader turns its format's axes and pixel centres into ours.
+
+mod bop;
+mod calibration;
+mod colmap;
+mod document;
+mod native;
+mod nerf;
+mod view;
+mod yaml;
+
+use std::path::{Path, PathBuf};
+
+pub use view::View;
+
+use self::document::Field;
+use super::reader::Reader;
+use super::text;
+use crate::{Camera, Error, LoadOptions, LoadReport, Mesh, Result};
+
+/// Looked for, in this order, in a folder that holds no COLMAP model.
+const USUAL_NAMES: [&str; 4] =
+    ["transforms.json", "transforms_train.json", "scene_camera.json", "cameras.json"];
+const UNKNOWN: &str = "not a camera file that frusta reads: COLMAP, NeRF or nerfstudio \
+    transforms, OpenCV or ROS calibration, BOP scene_camera, glTF, or frusta's own JSON";
+
+/// The views of a camera file: COLMAP (a folder, or a file in it), NeRF or nerfstudio transforms,
+/// OpenCV or ROS calibration, BOP's `scene_camera.json`, glTF, or frusta's own JSON.
+#[derive(Clone, Debug)]
+pub struct CameraFile {
+    /// The format's name, for people.
+    pub format: &'static str,
+    /// At least one view, in the file's order; COLMAP's are sorted by name and BOP's by number.
+    pub views: Vec<View>,
+    points: Option<PathBuf>,
+}
+
+impl CameraFile {
+    /// Reads a camera file, and sends its warnings to the `log` crate.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let (file, report) = Self::load_with(path, &LoadOptions::default())?;
+        for warning in report.warnings {
+            log::warn!("{warning}");
+        }
+        Ok(file)
+    }
+
+    /// Reads a camera file, and returns its warnings.
+    pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<(Self, LoadReport)> {
+        let mut reader = Reader::new(options, &path);
+        Ok((reader.cameras(path.as_ref())?, reader.finish()))
+    }
+
+    /// Whether a path is a folder, or is named like a camera file rather than a model.
+    pub fn recognizes(path: impl AsRef<Path>) -> bool {
+        let extension = extension_of(path.as_ref());
+        path.as_ref().is_dir() || ["json", "yml", "yaml", "txt", "bin"].contains(&&*extension)
+    }
+
+    /// The view with that name, or else that index from 0, or else the only one whose name differs
+    /// just in its folder, extension or letter case.
+    pub fn find(&self, name_or_index: &str) -> Result<&View> {
+        let named = self.views.iter().find(|view| view.name == name_or_index);
+        if let Some(view) = named.or_else(|| self.views.get(name_or_index.parse::<usize>().ok()?)) {
+            return Ok(view);
+        }
+        let (wanted, last) = (text::quoted(name_or_index), self.views.len().saturating_sub(1));
+        let names = |views: &[&View]| {
+            let shown: Vec<_> = views.iter().take(5).map(|view| text::quoted(&view.name)).collect();
+            shown.join(", ") + if views.len() > shown.len() { ", ..." } else { "" }
+        };
+        let (alike, others): (Vec<_>, Vec<_>) =
+            self.views.iter().partition(|view| view.answers_to(name_or_index));
+        let cause = match alike[..] {
+            [view] => return Ok(view),
+            [] => format!(
+                "there is no camera {wanted}; give an index from 0 to {last}, or one of {}",
+                names(&others)
+            ),
+            _ => format!("{wanted} could be any of {}", names(&alike)),
+        };
+        Err(Error::invalid("camera", cause))
+    }
+
+    /// Reads a COLMAP model's coloured 3D points, if it has any.
+    pub fn load_points(&self) -> Result<Option<Mesh>> {
+        let Some(path) = &self.points else { return Ok(None) };
+        colmap::read_points(&mut Reader::new(&LoadOptions::default(), path), path)
+    }
+
+    fn new(format: &'static str, views: Vec<View>) -> Self {
+        Self { format, views, points: None }
+    }
+}
+
+impl Camera {
+    /// Reads every camera of a [`CameraFile`], each with its name. Where the file holds no pose or
+    /// no image size, they are as in [`View::camera`].
+    pub fn load_all(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        let views = CameraFile::load(path)?.views;
+        views.iter().take(1).for_each(View::warn_of_guessed_size);
+        Ok(views.into_iter().map(|view| view.camera).collect())
+    }
+}
+
+impl Reader {
+    /// Reads a camera file of any format, or finds one in a folder.
+    pub(crate) fn cameras(&mut self, path: &Path) -> Result<CameraFile> {
+        let file = if path.is_dir() { self.camera_folder(path) } else { self.camera_file(path) }?;
+        if file.views.is_empty() {
+            return Err(Error::format(path, "it holds no cameras"));
+        }
+        Ok(file)
+    }
+
+    fn camera_folder(&mut self, folder: &Path) -> Result<CameraFile> {
+        for name in colmap::usual_paths().chain(USUAL_NAMES.map(String::from)) {
+            if let Some(path) = self.file_in(folder, &name)? {
+                return self.camera_file(&path);
+            }
+        }
+        let cause = format!(
+            "this folder holds no COLMAP model (cameras.bin or cameras.txt, here or in sparse/0) \
+             and none of {}; name the camera file itself",
+            USUAL_NAMES.join(", ")
+        );
+        Err(Error::format(folder, cause))
+    }
+
+    fn camera_file(&mut self, path: &Path) -> Result<CameraFile> {
+        let extension = extension_of(path);
+        let start = text::decode(self.read_start(path, 4096)?);
+        if extension == "bin" || (extension == "txt" && !document::is_structured(&start)) {
+            return colmap::read(self, path);
+        }
+        if !document::is_structured(&start) {
+            let is_empty = start.trim().is_empty();
+            return Err(Error::format(path, if is_empty { "the file is empty" } else { UNKNOWN }));
+        }
+        let value = document::parse(path, &self.read_text(path)?)?;
+        let root = Field::root(path, &value);
+        if root.get("version").and(root.get("cameras")).is_some() {
+            Ok(CameraFile::new("frusta", native::views(&root)?))
+        } else if root.get("frames").is_some_and(|frames| frames.is_list()) {
+            Ok(CameraFile::new("NeRF", nerf::read(self, &root)?))
+        } else if bop::recognizes(&root) {
+            Ok(CameraFile::new("BOP", bop::read(self, &root)?))
+        } else {
+            calibration::read(&root)?.ok_or_else(|| Error::format(path, UNKNOWN))
+        }
+    }
+
+    /// The file at a relative path from a folder, in any letter case.
+    fn file_in(&mut self, folder: &Path, relative: &str) -> Result<Option<PathBuf>> {
+        let found = self.find(&folder.join("_"), relative)?;
+        // The search also tries other folders, which may hold another model.
+        let depth = Path::new(relative).components().count();
+        Ok(found.filter(|path| path.is_file() && path.ancestors().nth(depth) == Some(folder)))
+    }
+
+    /// A photograph need not be there, and one that may not be read counts as missing.
+    fn photograph(&mut self, from_file: &Path, reference: &str) -> Option<PathBuf> {
+        self.find(from_file, reference).ok().flatten().filter(|path| path.is_file())
+    }
+}
+
+fn extension_of(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Makes an error about an argument one about a place in a file.
+fn located(path: &Path, place: impl std::fmt::Display, error: Error) -> Error {
+    match error {
+        Error::Invalid { .. } => Error::format_at(path, place, error),
+        other => other,
+    }
+}
+
+/// Checks a width and a height that were read as numbers.
+fn image_size(width: f64, height: f64) -> Result<[u32; 2]> {
+    if ![width, height].iter().all(|side| side.fract() == 0.0 && (0.0..4e9).contains(side)) {
+        let cause = format!("{width}x{height} is not a width and a height in whole pixels");
+        return Err(Error::invalid("size", cause));
+    }
+    let size = [width as u32, height as u32];
+    crate::camera::check::size(size).map(|()| size)
+}

@@ -1,0 +1,147 @@
+//! One camera of a file, with what the file left open.
+
+use std::path::PathBuf;
+
+use crate::camera::check;
+use crate::{Bounds, Camera, CameraSettings, Intrinsics, Lens, Pose, Result};
+
+/// Image sizes that a file with none is likely to mean.
+const USUAL_SIZES: [[u32; 2]; 8] = [
+    [320, 240],
+    [640, 480],
+    [752, 480],
+    [1024, 768],
+    [1280, 720],
+    [1280, 960],
+    [1920, 1080],
+    [3840, 2160],
+];
+
+/// One camera of a [`CameraFile`](super::CameraFile).
+#[derive(Clone, Debug)]
+pub struct View {
+    /// Its name in the file, which may hold folders, or else its index.
+    pub name: String,
+    /// The photograph that it took, if that was found.
+    pub photograph: Option<PathBuf>,
+    /// The camera. A missing pose is [`Pose::IDENTITY`], and a missing size is a guess.
+    pub camera: Camera,
+    /// Whether the file holds a pose.
+    pub has_pose: bool,
+    /// Whether the file or the photograph gives the image's size.
+    pub has_size: bool,
+    pub(super) resizing: Resizing,
+}
+
+/// What another image size does to a view.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Resizing {
+    /// The picture is scaled, as a photograph would be.
+    Scale,
+    /// The intrinsics stay, as they are for an image whose size we were not told.
+    KeepIntrinsics,
+    KeepHorizontalFov,
+}
+
+impl View {
+    /// The camera, completed or overridden by `settings` and `size`. With a pose in neither, it
+    /// frames `bounds`. Where the file has a size, another one scales the picture.
+    pub fn resolve(
+        &self,
+        settings: &CameraSettings,
+        size: Option<[u32; 2]>,
+        bounds: Bounds,
+    ) -> Result<Camera> {
+        let camera = match size {
+            Some(size) => self.at_size(size)?,
+            None => {
+                self.warn_of_guessed_size();
+                self.camera.clone()
+            }
+        };
+        if self.has_pose {
+            settings.apply(&camera, bounds)
+        } else {
+            settings.place(&camera, bounds)
+        }
+    }
+
+    fn at_size(&self, size: [u32; 2]) -> Result<Camera> {
+        check::size(size)?;
+        let camera = &self.camera;
+        match self.resizing {
+            Resizing::Scale => camera.resized(size),
+            Resizing::KeepIntrinsics => Ok(Camera { size, ..camera.clone() }),
+            Resizing::KeepHorizontalFov => {
+                let focal = camera.intrinsics.fx * f64::from(size[0]) / f64::from(camera.size[0]);
+                Ok(Camera { size, intrinsics: Intrinsics::centered(focal, size), ..camera.clone() })
+            }
+        }
+    }
+
+    /// Once a process, since a file may hold thousands of such views.
+    pub(super) fn warn_of_guessed_size(&self) {
+        static WARNING: std::sync::Once = std::sync::Once::new();
+        let [width, height] = self.camera.size;
+        if !self.has_size {
+            WARNING.call_once(|| {
+                log::warn!(
+                    "the camera file holds no image size, so {width}x{height} is a guess; give \
+                     --size to be sure"
+                );
+            });
+        }
+    }
+
+    pub(super) fn new(name: impl Into<String>, camera: Camera) -> Self {
+        let name = name.into();
+        Self {
+            camera: camera.with_name(&name),
+            name,
+            photograph: None,
+            has_pose: true,
+            has_size: true,
+            resizing: Resizing::Scale,
+        }
+    }
+
+    pub(super) fn calibrated(
+        name: impl Into<String>,
+        pose: Option<Pose>,
+        intrinsics: Intrinsics,
+        lens: Lens,
+        size: Option<[u32; 2]>,
+    ) -> Result<Self> {
+        let camera = Camera::from_intrinsics(
+            pose.unwrap_or(Pose::IDENTITY),
+            intrinsics,
+            size.unwrap_or_else(|| likely_size(intrinsics)),
+        )?;
+        Ok(Self {
+            has_pose: pose.is_some(),
+            has_size: size.is_some(),
+            resizing: if size.is_some() { Resizing::Scale } else { Resizing::KeepIntrinsics },
+            ..Self::new(name, camera.with_lens(lens)?)
+        })
+    }
+
+    /// Whether `wanted` is the name, perhaps in another case or without its folder or extension.
+    pub(super) fn answers_to(&self, wanted: &str) -> bool {
+        let [name, wanted] = [&self.name, wanted].map(|s| s.to_lowercase().replace('\\', "/"));
+        let wanted = wanted.trim_start_matches("./");
+        let stem = name.rsplit_once('.').map_or(&*name, |(stem, _)| stem);
+        [&*name, stem].iter().any(|name| {
+            name.strip_suffix(wanted).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
+        })
+    }
+}
+
+/// A principal point lies near the middle of its image.
+fn likely_size(intrinsics: Intrinsics) -> [u32; 2] {
+    let doubled = [intrinsics.cx, intrinsics.cy].map(|middle| 2.0 * middle + 1.0);
+    let is_near = |size: &[u32; 2]| {
+        size.iter().zip(doubled).all(|(&side, guess)| (guess / f64::from(side) - 1.0).abs() < 0.1)
+    };
+    let rounded = doubled.map(|side| (side.round() as u32).clamp(1, 16_384));
+    USUAL_SIZES.into_iter().find(is_near).unwrap_or(rounded)
+}
