@@ -5,6 +5,7 @@ mod error;
 mod formats;
 mod frame;
 mod render;
+mod reproject;
 mod scene;
 
 pub use camera::*;

@@ -14,7 +14,7 @@ pub struct Homography {
     matrix: DMat3,
     /// Whether a negative w means that a point is behind the camera, and is not just the
     /// matrix's arbitrary sign.
-    pub(crate) is_oriented: bool,
+    is_oriented: bool,
 }
 
 impl Homography {
@@ -76,6 +76,21 @@ impl Homography {
     /// The matrix, which maps the column (x, y, 1).
     pub fn matrix(&self) -> DMat3 {
         self.matrix
+    }
+
+    /// The matrix, signed so that w is positive on the part of a picture of `size` that shows.
+    pub(crate) fn facing(&self, size: [u32; 2]) -> DMat3 {
+        let [right, bottom] = size.map(|side| f64::from(side) - 0.5);
+        let signs = [[-0.5, -0.5], [right, -0.5], [-0.5, bottom], [right, bottom]]
+            .map(|[x, y]| self.matrix.row(2).dot(DVec3::new(x, y, 1.0)).signum());
+        if self.is_oriented {
+            self.matrix
+        } else if signs == [signs[0]; 4] {
+            self.matrix * signs[0]
+        } else {
+            // The horizon crosses the picture, and one side of it would come out mirrored.
+            self.matrix * self.matrix.determinant().signum()
+        }
     }
 
     /// The map that undoes this one.

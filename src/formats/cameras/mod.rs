@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 pub use view::View;
 
 use self::document::Field;
+use self::view::Resizing;
 use super::reader::Reader;
 use super::text;
 use crate::{Camera, Error, LoadOptions, LoadReport, Mesh, Result};
@@ -129,6 +130,13 @@ impl Reader {
 
     fn camera_file(&mut self, path: &Path) -> Result<CameraFile> {
         let extension = extension_of(path);
+        if ["gltf", "glb"].contains(&&*extension) {
+            let cameras = self.model(path)?.cameras(None).map_err(|e| located(path, "cameras", e));
+            return Ok(CameraFile::new(
+                "glTF",
+                View::numbered(cameras?, Resizing::KeepVerticalFov),
+            ));
+        }
         let start = text::decode(self.read_start(path, 4096)?);
         if extension == "bin" || (extension == "txt" && !document::is_structured(&start)) {
             return colmap::read(self, path);
@@ -140,7 +148,7 @@ impl Reader {
         let value = document::parse(path, &self.read_text(path)?)?;
         let root = Field::root(path, &value);
         if root.get("version").and(root.get("cameras")).is_some() {
-            Ok(CameraFile::new("frusta", native::views(&root)?))
+            Ok(CameraFile::new("frusta", View::numbered(native::cameras(&root)?, Resizing::Scale)))
         } else if root.get("frames").is_some_and(|frames| frames.is_list()) {
             Ok(CameraFile::new("NeRF", nerf::read(self, &root)?))
         } else if bop::recognizes(&root) {

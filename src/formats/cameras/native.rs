@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::document::{self, Field};
-use super::{View, image_size};
+use super::image_size;
 use crate::camera::{Projection, check};
 use crate::formats::text;
 use crate::{Camera, Error, Intrinsics, Lens, Pose, Result};
@@ -75,15 +75,7 @@ fn values(camera: &Camera) -> [Value; 10] {
     ]
 }
 
-pub(super) fn views(root: &Field) -> Result<Vec<View>> {
-    let view = |(index, camera): (usize, Camera)| {
-        let name = camera.name.clone().unwrap_or(index.to_string());
-        View { camera: camera.clone(), ..View::new(name, camera) }
-    };
-    Ok(cameras(root)?.into_iter().enumerate().map(view).collect())
-}
-
-fn cameras(root: &Field) -> Result<Vec<Camera>> {
+pub(super) fn cameras(root: &Field) -> Result<Vec<Camera>> {
     let version = root.require("version")?;
     if version.number()? != f64::from(VERSION) {
         let found = text::quoted(version.text());

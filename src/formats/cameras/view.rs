@@ -41,6 +41,7 @@ pub(super) enum Resizing {
     /// The intrinsics stay, as they are for an image whose size we were not told.
     KeepIntrinsics,
     KeepHorizontalFov,
+    KeepVerticalFov,
 }
 
 impl View {
@@ -71,6 +72,7 @@ impl View {
         let camera = &self.camera;
         match self.resizing {
             Resizing::Scale => camera.resized(size),
+            Resizing::KeepVerticalFov => camera.reframed(size),
             Resizing::KeepIntrinsics => Ok(Camera { size, ..camera.clone() }),
             Resizing::KeepHorizontalFov => {
                 let focal = camera.intrinsics.fx * f64::from(size[0]) / f64::from(camera.size[0]);
@@ -103,6 +105,15 @@ impl View {
             has_size: true,
             resizing: Resizing::Scale,
         }
+    }
+
+    /// Cameras that may have no name of their own.
+    pub(super) fn numbered(cameras: Vec<Camera>, resizing: Resizing) -> Vec<Self> {
+        let view = |(index, camera): (usize, Camera)| {
+            let name = camera.name.clone().unwrap_or(index.to_string());
+            Self { camera: camera.clone(), resizing, ..Self::new(name, camera) }
+        };
+        cameras.into_iter().enumerate().map(view).collect()
     }
 
     pub(super) fn calibrated(
