@@ -1,6 +1,5 @@
 //! frusta's own JSON, which holds any camera exactly.
 
-use std::io::Write;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -8,8 +7,8 @@ use serde_json::{Value, json};
 use super::document::{self, Field};
 use super::image_size;
 use crate::camera::{Projection, check};
-use crate::formats::text;
-use crate::{Camera, Error, Intrinsics, Lens, Pose, Result};
+use crate::formats::{atomic, text};
+use crate::{Camera, Intrinsics, Lens, Pose, Result};
 
 const VERSION: u32 = 1;
 const KEYS: [&str; 10] = [
@@ -28,10 +27,7 @@ const KEYS: [&str; 10] = [
 impl Camera {
     /// Writes cameras as [`to_json`](Self::to_json) does, whole or not at all.
     pub fn save_all(cameras: &[Self], path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        std::fs::File::create(path)
-            .and_then(|mut f| f.write_all(Self::to_json(cameras).as_bytes()))
-            .map_err(|e| Error::io(path, e))
+        atomic::write(path.as_ref(), Self::to_json(cameras).as_bytes())
     }
 
     /// The cameras in frusta's own versioned JSON, which reads back exactly.
