@@ -1,12 +1,16 @@
 //! Shapes, displacement, scene files, the example scenes and the demo.
 
 mod displacement;
+mod scene_file;
 mod shapes;
+mod stage;
+mod version_1;
 
 use std::collections::HashMap;
 
 use frusta::Mesh;
 use frusta::glam::{DVec3, Vec3};
+pub use stage::Stage;
 
 fn triangles(mesh: &Mesh) -> impl Iterator<Item = [usize; 3]> {
     mesh.indices().as_chunks::<3>().0.iter().map(|corners| corners.map(|index| index as usize))

@@ -1,0 +1,106 @@
+//! All that a picture needs, from models, scene files or the built-in demo.
+
+use std::path::Path;
+
+use super::reader::Reader;
+use super::{LoadOptions, LoadReport, scene_file};
+use crate::scene::demo;
+use crate::{Background, Camera, CameraFile, CameraSettings, Look, Result, Scene};
+
+pub(crate) const USUAL_SIZE: [u32; 2] = [1280, 720];
+
+/// A scene with its look and its cameras.
+///
+/// ```
+/// # fn main() -> frusta::Result<()> {
+/// let setup = frusta::Setup::demo()?;
+/// let cameras = setup.views(Some([320, 180]))?;
+/// let mut renderer = frusta::Headless::new()?;
+/// let frame = renderer.render(&setup.scene, &cameras[0], &setup.look, &[frusta::Output::Color])?;
+/// assert_eq!(frame.color.unwrap().size(), [320, 180]);
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Setup {
+    /// What is drawn, with its environment, up direction and projectors.
+    pub scene: Scene,
+    /// How it is drawn.
+    pub look: Look,
+    /// The camera, where `cameras` is none. By default it frames the scene.
+    pub camera: CameraSettings,
+    /// The views of a scene file that lists or names its cameras.
+    pub cameras: Option<CameraFile>,
+    /// The image's size, if a scene file gives one.
+    pub size: Option<[u32; 2]>,
+    /// The time in seconds at which a scene file has posed the scene.
+    pub time: Option<f64>,
+    /// The animation clip in which it has posed it.
+    pub clip: Option<String>,
+    /// The files that were read, and what was wrong with them.
+    pub report: LoadReport,
+}
+
+impl Setup {
+    /// The built-in demo: a still life on a tiled floor that runs to the horizon.
+    pub fn demo() -> Result<Self> {
+        let (eye, target, fov) = (Some(demo::EYE), Some(demo::TARGET), Some(demo::FOV));
+        Ok(Self {
+            scene: demo::scene()?,
+            look: Look { background: Background::Environment, shadows: true, ..Look::default() },
+            camera: CameraSettings { eye, target, fov, ..CameraSettings::default() },
+            ..Self::default()
+        })
+    }
+
+    /// Reads a `.toml` scene file or a model, and sends its warnings to the `log` crate.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let setup = Self::load_with(&[path], &LoadOptions::default())?;
+        setup.report.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        Ok(setup)
+    }
+
+    /// Reads any number of scene files and models into one scene; none gives the demo. A later
+    /// scene file's settings override an earlier one's. Warnings are left in the report.
+    pub fn load_with(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Self> {
+        if paths.is_empty() {
+            return Self::demo();
+        }
+        let mut setup = Self::default();
+        for path in paths.iter().map(AsRef::as_ref) {
+            let mut reader = Reader::new(options, path);
+            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+                scene_file::read(&mut reader, path, &mut setup)?;
+            } else if paths.len() == 1 {
+                setup.scene = reader.model(path)?;
+            } else {
+                setup.scene.add_scene(reader.model(path)?);
+            }
+            absorb(&mut setup.report, reader.finish());
+        }
+        Ok(setup)
+    }
+
+    /// Every view, of which there is at least one. With no `size`, each has its own or 1280x720.
+    pub fn views(&self, size: Option<[u32; 2]>) -> Result<Vec<Camera>> {
+        let bounds = self.scene.bounds();
+        let Some(file) = &self.cameras else {
+            return Ok(vec![self.camera.camera(size.or(self.size).unwrap_or(USUAL_SIZE), bounds)?]);
+        };
+        let unchanged = CameraSettings::default();
+        file.views.iter().map(|view| view.resolve(&unchanged, size, bounds)).collect()
+    }
+}
+
+fn absorb(report: &mut LoadReport, other: LoadReport) {
+    fn join<T: PartialEq>(all: &mut Vec<T>, mut more: Vec<T>) {
+        more.retain(|item| !all.contains(item));
+        all.append(&mut more);
+    }
+    let LoadReport { files, warnings, unsupported, variants, gltf_scenes } = other;
+    join(&mut report.files, files);
+    join(&mut report.warnings, warnings);
+    join(&mut report.unsupported, unsupported);
+    join(&mut report.variants, variants);
+    join(&mut report.gltf_scenes, gltf_scenes);
+}
