@@ -1,6 +1,7 @@
 //! Shapes, displacement, scene files, the example scenes and the demo.
 
 mod displacement;
+mod goldens;
 mod scene_file;
 mod shapes;
 mod stage;
@@ -8,9 +9,16 @@ mod version_1;
 
 use std::collections::HashMap;
 
-use frusta::Mesh;
+use frusta::{Mesh, Setup};
 use frusta::glam::{DVec3, Vec3};
 pub use stage::Stage;
+
+const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/scenes");
+
+/// One of the scenes in assets/scenes.
+pub fn example(name: &str) -> Setup {
+    Setup::load(format!("{EXAMPLES}/{name}.toml")).unwrap_or_else(|error| panic!("{error}"))
+}
 
 fn triangles(mesh: &Mesh) -> impl Iterator<Item = [usize; 3]> {
     mesh.indices().as_chunks::<3>().0.iter().map(|corners| corners.map(|index| index as usize))
