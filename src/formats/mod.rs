@@ -16,12 +16,15 @@ pub(crate) mod pictures;
 mod ply;
 pub(crate) mod reader;
 mod references;
+mod scene_file;
+pub(crate) mod setup;
 mod stl;
 mod stream;
 pub(crate) mod text;
 mod words;
 
-pub use golden::{Golden, assert_golden};
 pub use cameras::{CameraFile, View};
+pub use golden::{Golden, assert_golden};
 pub use model::{LoadOptions, LoadReport};
 pub use pictures::SaveOptions;
+pub use setup::Setup;

@@ -8,3 +8,4 @@ mod pictures;
 mod raycast;
 mod scenes;
 mod support;
+mod texturing;

@@ -89,7 +89,7 @@ impl CameraFile {
         colmap::read_points(&mut Reader::new(&LoadOptions::default(), path), path)
     }
 
-    fn new(format: &'static str, views: Vec<View>) -> Self {
+    pub(crate) fn new(format: &'static str, views: Vec<View>) -> Self {
         Self { format, views, points: None }
     }
 }

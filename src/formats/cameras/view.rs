@@ -95,6 +95,12 @@ impl View {
         }
     }
 
+    /// A view that a scene file describes. Another size keeps its vertical field of view.
+    pub(crate) fn described(camera: Camera) -> Self {
+        let name = camera.name().unwrap_or_default().to_owned();
+        Self { resizing: Resizing::KeepVerticalFov, ..Self::new(name, camera) }
+    }
+
     pub(super) fn new(name: impl Into<String>, camera: Camera) -> Self {
         let name = name.into();
         Self {

@@ -36,7 +36,7 @@ impl<'a> Keys<'a> {
         let Some(path) = self.cameras else {
             let Some(name) = self.camera else { return Ok(None) };
             let camera = scene.camera(&name.name()?, self.size).map_err(|e| name.blame(e))?;
-            return Ok(Some(vec![View::described(camera, false)]));
+            return Ok(Some(vec![View::described(camera)]));
         };
         let path = files.path(path)?;
         let file = files.reader.cameras(&path)?;
@@ -72,8 +72,8 @@ pub(super) fn read(
             return Ok(());
         }
         if let [view] = &mut made[..] {
-            let unnamed = Some(view.name.clone()).filter(|_| !is_plain);
-            view.name = name.or(unnamed).unwrap_or_else(|| views.len().to_string());
+            let stored = Some(view.name.clone()).filter(|name| !name.is_empty());
+            view.name = name.or(stored).unwrap_or_else(|| views.len().to_string());
             view.camera = view.camera.clone().with_name(&view.name);
         }
         views.append(&mut made);
@@ -89,7 +89,7 @@ fn table_views(keys: &Keys, files: &mut Files, setup: &Setup) -> Result<Vec<View
     let (bounds, size) = (setup.scene.bounds(), keys.size.or(setup.size));
     let Some(mut views) = keys.stored(files, &setup.scene)? else {
         let camera = keys.settings.camera(size.unwrap_or(USUAL_SIZE), bounds)?;
-        return Ok(vec![View::described(camera, keys.settings.intrinsics.is_some())]);
+        return Ok(vec![View::described(camera)]);
     };
     for view in &mut views {
         view.camera = view.resolve(&keys.settings, size, bounds)?;

@@ -62,7 +62,11 @@ const MAPS: [MapKey; 17] = [
     ("specular-map", |m| &mut m.specular_map, |m| m.specular = 1.0),
     ("specular-color-map", |m| &mut m.specular_color_map, |m| m.specular_color = Vec3::ONE),
     ("clearcoat-map", |m| &mut m.clearcoat_map, |m| m.clearcoat = 1.0),
-    ("clearcoat-roughness-map", |m| &mut m.clearcoat_roughness_map, |m| m.clearcoat_roughness = 1.0),
+    (
+        "clearcoat-roughness-map",
+        |m| &mut m.clearcoat_roughness_map,
+        |m| m.clearcoat_roughness = 1.0,
+    ),
     ("clearcoat-normal-map", |m| &mut m.clearcoat_normal_map, |m| m.clearcoat_normal_scale = 1.0),
     ("sheen-color-map", |m| &mut m.sheen_color_map, |m| m.sheen_color = Vec3::ONE),
     ("sheen-roughness-map", |m| &mut m.sheen_roughness_map, |m| m.sheen_roughness = 1.0),

@@ -244,7 +244,8 @@ pub(super) fn transform(table: &Table) -> Result<DMat4> {
         factors => Ok(DVec3::from(factors)),
     })?;
     let matrix = table.read("matrix", matrix)?.unwrap_or(DMat4::IDENTITY);
-    Ok(DMat4::from_scale_rotation_translation(scale.unwrap_or(DVec3::ONE), rotate, translate) * matrix)
+    Ok(DMat4::from_scale_rotation_translation(scale.unwrap_or(DVec3::ONE), rotate, translate)
+        * matrix)
 }
 
 /// 12 or 16 numbers by rows, in one list or in a list of rows.

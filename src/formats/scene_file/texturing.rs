@@ -69,7 +69,9 @@ type ReadPattern = fn(&Table, &mut Files) -> Result<Pattern>;
 
 const PATTERNS: [(&str, ReadPattern); 5] = [
     ("checker", |table, _| colors(table, [[0.8; 3], [0.05; 3]]).map(Pattern::Checker)),
-    ("marble", |table, _| colors(table, [[0.85, 0.83, 0.8], [0.1, 0.11, 0.13]]).map(Pattern::Marble)),
+    ("marble", |table, _| {
+        colors(table, [[0.85, 0.83, 0.8], [0.1, 0.11, 0.13]]).map(Pattern::Marble)
+    }),
     ("wood", |table, _| colors(table, [[0.55, 0.3, 0.12], [0.2, 0.08, 0.03]]).map(Pattern::Wood)),
     ("volume", volume),
     ("wgsl", wgsl),

@@ -130,7 +130,9 @@ impl<'a> Value<'a> {
 
     pub(super) fn within(self, range: RangeInclusive<f64>) -> Result<f64> {
         let number = match self.toml.get_ref() {
-            DeValue::Integer(n) => i64::from_str_radix(n.as_str(), n.radix()).ok().map(|n| n as f64),
+            DeValue::Integer(n) => {
+                i64::from_str_radix(n.as_str(), n.radix()).ok().map(|n| n as f64)
+            }
             DeValue::Float(number) => number.as_str().parse().ok(),
             _ => None,
         };
@@ -185,7 +187,11 @@ impl<'a> Value<'a> {
     /// `"#rrggbb"` in sRGB, or linear numbers up to `most`: three, or one for a grey.
     pub(super) fn color(self, most: &RangeInclusive<f64>) -> Result<Vec3> {
         let color = self.color_with_alpha(most)?;
-        if color.w < 1.0 { Err(self.error("this colour has no alpha")) } else { Ok(color.truncate()) }
+        if color.w < 1.0 {
+            Err(self.error("this colour has no alpha"))
+        } else {
+            Ok(color.truncate())
+        }
     }
 
     /// As [`color`](Self::color), or `"#rrggbbaa"`, or four numbers.
@@ -194,7 +200,8 @@ impl<'a> Value<'a> {
         if let Ok(text) = self.text() {
             return hex_color(text).ok_or_else(wrong);
         }
-        let channel = |value: Self| value.within(range.clone()).map(|c| c as f32).map_err(|_| wrong());
+        let channel =
+            |value: Self| value.within(range.clone()).map(|c| c as f32).map_err(|_| wrong());
         match self.items().len() {
             4 => self.list(channel).map(Vec4::from),
             _ => self.each(channel).map(|rgb| Vec3::from(rgb).extend(1.0)),

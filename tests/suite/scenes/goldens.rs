@@ -25,7 +25,8 @@ fn the_demo() {
 #[test]
 fn every_example_scene() {
     let files = std::fs::read_dir(EXAMPLES).unwrap().map(|entry| entry.unwrap().path());
-    let scenes: Vec<_> = files.filter(|file| file.extension().is_some_and(|e| e == "toml")).collect();
+    let scenes: Vec<_> =
+        files.filter(|file| file.extension().is_some_and(|e| e == "toml")).collect();
     assert!(scenes.len() >= 12);
     for file in scenes {
         let name = file.file_stem().unwrap().to_str().unwrap();

@@ -9,8 +9,8 @@ mod version_1;
 
 use std::collections::HashMap;
 
-use frusta::{Mesh, Setup};
 use frusta::glam::{DVec3, Vec3};
+use frusta::{Mesh, Setup};
 pub use stage::Stage;
 
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/scenes");

@@ -45,7 +45,8 @@ fn listed_cameras_keep_their_field_of_view_and_square_pixels_at_another_size() {
 
 #[test]
 fn a_model_that_is_placed_twice_shares_its_mesh_but_not_its_overrides() {
-    let setup = stage().load("model = [{ path = 'room.stl', metallic = 1 }, { path = 'room.stl' }]");
+    let setup =
+        stage().load("model = [{ path = 'room.stl', metallic = 1 }, { path = 'room.stl' }]");
     let [first, second] = [0, 1].map(|index| setup.scene.objects()[index].node.parts[0].clone());
     assert!(std::ptr::eq(first.mesh.positions(), second.mesh.positions()));
     assert!(!Arc::ptr_eq(&first.material, &second.material));
@@ -99,11 +100,26 @@ const MISTAKES: &[(&str, &str)] = &[
     ("[[models]]", "line 1: unknown key `models` in the scene file; did you mean `model`?"),
     ("[[model]];pth = 'a'", "line 2: unknown key `pth` in model; did you mean `path`?"),
     (";[[model]];scale = 2", "line 2: model: the key `path` is missing"),
-    ("[model];path = 'room.stl';transalte = 1", "line 3: unknown key `transalte` in model; did you mean `translate`?"),
-    ("[shape];type = 'box';colour = 1", "line 3: unknown key `colour` in shape; did you mean `base-color`?"),
-    ("[projector];image = 'slide.png';fvo = 9", "line 3: unknown key `fvo` in projector; did you mean `fov`?"),
-    ("[projector];imgae = 'slide.png'", "line 2: unknown key `imgae` in projector; did you mean `image`?"),
-    ("[projector];image = 'slide.png';mode = 'pain'", "line 3: mode: `pain` is not one of paint, light"),
+    (
+        "[model];path = 'room.stl';transalte = 1",
+        "line 3: unknown key `transalte` in model; did you mean `translate`?",
+    ),
+    (
+        "[shape];type = 'box';colour = 1",
+        "line 3: unknown key `colour` in shape; did you mean `base-color`?",
+    ),
+    (
+        "[projector];image = 'slide.png';fvo = 9",
+        "line 3: unknown key `fvo` in projector; did you mean `fov`?",
+    ),
+    (
+        "[projector];imgae = 'slide.png'",
+        "line 2: unknown key `imgae` in projector; did you mean `image`?",
+    ),
+    (
+        "[projector];image = 'slide.png';mode = 'pain'",
+        "line 3: mode: `pain` is not one of paint, light",
+    ),
     ("[projector];image = 'slide.png';fov = 200", "line 3: fov: "),
     ("[projector];image = 'lost.png'", "line 2: image: `lost.png` was not found"),
     ("fov = 30", "line 1: unknown key `fov` in the scene file; it belongs under [camera]"),
@@ -121,8 +137,14 @@ const MISTAKES: &[(&str, &str)] = &[
     ("[shape];type = 'box';base-color = [255, 0, 0]", "line 3: base-color: expected a colour"),
     ("[shape];type = 'box';roughness = 2", "line 3: roughness: expected a number from 0 to 1"),
     ("[light];type = 'directional'", "line 1: light: it points nowhere"),
-    ("[model];path = 'room.stl';material = { name = 'x' }", "line 3: name: expected one of the model's"),
-    ("[model];path = 'room.stl';displacement = { image = 'slide.png', height = 1 }", "line 3: displacement: only triangles with texture"),
+    (
+        "[model];path = 'room.stl';material = { name = 'x' }",
+        "line 3: name: expected one of the model's",
+    ),
+    (
+        "[model];path = 'room.stl';displacement = { image = 'slide.png', height = 1 }",
+        "line 3: displacement: only triangles with texture",
+    ),
     ("[model];path = \"new\\table.obj\"", "line 2: path: a backslash starts an escape"),
 ];
 

@@ -42,7 +42,10 @@ fn objects_come_in_the_order_of_the_file_and_stand_where_it_says() {
     let scene = open().scene;
     let objects = scene.objects();
     let names: Vec<&str> = objects.iter().map(|object| object.node.name.as_str()).collect();
-    assert_eq!(names, ["everything", "triangle", "box", "sphere", "disc", "cylinder", "cone", "torus"]);
+    assert_eq!(
+        names,
+        ["everything", "triangle", "box", "sphere", "disc", "cylinder", "cone", "torus"]
+    );
     // (0, 0, 1) is moved to (1, 0, 1), scaled to (2, 0, 1), and turned to (2, -1, 0) and (1, 2, 0).
     let point = objects[0].world_from_object.transform_point3(DVec3::Z);
     assert!(point.distance(dvec3(1.0, 2.0, 5.0)) < 1e-12, "{point}");
@@ -62,7 +65,13 @@ fn each_material_key_sets_its_own_field() {
     let m = material(0);
     let numbers = [
         [m.metallic, m.roughness, m.normal_scale, m.bump_height, m.occlusion_strength],
-        [m.light_map_intensity, m.specular, m.clearcoat, m.clearcoat_roughness, m.clearcoat_normal_scale],
+        [
+            m.light_map_intensity,
+            m.specular,
+            m.clearcoat,
+            m.clearcoat_roughness,
+            m.clearcoat_normal_scale,
+        ],
         [m.sheen_roughness, m.transmission, m.thickness, m.attenuation_distance, m.ior - 1.0],
     ];
     for (number, hundredths) in numbers.as_flattened().iter().zip(1u8..) {
@@ -94,7 +103,10 @@ fn maps_layers_and_solids() {
     assert_eq!((layer.opacity, layer.blend), (0.5, LayerBlend::Multiply));
     let solid = solid.unwrap();
     assert!(matches!(solid.pattern, Pattern::Marble(colors) if colors == [Vec3::ONE, Vec3::Z]));
-    assert_eq!(solid.pattern_from_object.transform_point3(vec3(3.0, 2.0, 0.0)), vec3(1.0, 1.0, 0.0));
+    assert_eq!(
+        solid.pattern_from_object.transform_point3(vec3(3.0, 2.0, 0.0)),
+        vec3(1.0, 1.0, 0.0)
+    );
     let pattern = |object| format!("{:?}", material(object).solid.unwrap().pattern);
     let starts = ["Checker", "Wood", "Volume(Volume([8, 2, 2", "Wgsl", "Wgsl"];
     assert!((2..).zip(starts).all(|(object, start)| pattern(object).starts_with(start)));

@@ -19,7 +19,14 @@ fn stage() -> Stage {
     for (face, name) in ["px", "nx", "py", "ny", "pz", "nz"].into_iter().enumerate() {
         stage = stage.image(&format!("cube/{name}.png"), [64; 2], |x, y| {
             let [s, t] = [x, y].map(|index| (f64::from(index) + 0.5) / 32.0 - 1.0);
-            let faces = [[1.0, -t, -s], [-1.0, -t, s], [s, 1.0, t], [s, -1.0, -t], [s, -t, 1.0], [-s, -t, -1.0]];
+            let faces = [
+                [1.0, -t, -s],
+                [-1.0, -t, s],
+                [s, 1.0, t],
+                [s, -1.0, -t],
+                [s, -t, 1.0],
+                [-s, -t, -1.0],
+            ];
             opaque(sky(faces[face].into()))
         });
     }

@@ -152,7 +152,9 @@ fn a_fixed_level_and_a_bias_choose_the_mip_level() {
     ];
     for (side, look, contrast) in cases {
         let look = format!("{UNLIT}\n{look}");
-        for image in draw_both_ways(&stage.load(poster(side, &look, "base-color-map = 'stripes.png'"))) {
+        for image in
+            draw_both_ways(&stage.load(poster(side, &look, "base-color-map = 'stripes.png'")))
+        {
             let [light, dark] = [4.0, 5.0].map(|x| decoded(rgb(&image, DVec2::splat(x)).x));
             assert_at_most(&look, (light - dark - contrast).abs(), 0.02);
         }
@@ -162,7 +164,8 @@ fn a_fixed_level_and_a_bias_choose_the_mip_level() {
 /// Small white discs on transparent black, and the share that they cover.
 fn specks() -> (Stage, f64) {
     let mut random = fastrand::Rng::with_seed(2);
-    let middles: Vec<DVec2> = (0..700).map(|_| DVec2::new(random.f64(), random.f64()) * 256.0).collect();
+    let middles: Vec<DVec2> =
+        (0..700).map(|_| DVec2::new(random.f64(), random.f64()) * 256.0).collect();
     let covers = |at: DVec2| middles.iter().any(|middle| middle.distance_squared(at) < 9.0);
     let covered: Vec<bool> = pixels([256; 2]).map(covers).collect();
     let texel = |x, y| [255 * u8::from(covered[(y * 256 + x) as usize]); 4];
@@ -174,7 +177,8 @@ fn specks() -> (Stage, f64) {
 fn masked_foliage_keeps_its_coverage_in_the_distance() {
     let (stage, share) = specks();
     for side in [128, 64, 45, 32, 23, 16] {
-        let setup = stage.load(poster(side, UNLIT, "base-color-map = 'specks.png'\nalpha-mode = 'mask'"));
+        let setup =
+            stage.load(poster(side, UNLIT, "base-color-map = 'specks.png'\nalpha-mode = 'mask'"));
         for image in draw_both_ways(&setup) {
             let alpha: f64 = image.pixels().iter().map(|pixel| f64::from(pixel[3]) / 255.0).sum();
             let kept = alpha / f64::from(side * side) / share;

@@ -72,7 +72,8 @@ fn rgb(image: &Image, pixel: DVec2) -> DVec3 {
 
 /// The most levels by which any pixel is off what is expected of it.
 fn worst(image: &Image, expected: impl IntoIterator<Item = (DVec2, DVec3)>) -> f64 {
-    let errors = expected.into_iter().map(|(at, color)| (rgb(image, at) - color).abs().max_element());
+    let errors =
+        expected.into_iter().map(|(at, color)| (rgb(image, at) - color).abs().max_element());
     errors.reduce(f64::max).expect("no pixel was compared")
 }
 

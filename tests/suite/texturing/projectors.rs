@@ -20,7 +20,11 @@ fn slide_color(uv: DVec2) -> DVec3 {
 }
 
 fn slides() -> Stage {
-    let texel = |x, y| opaque(slide_color((DVec2::new(f64::from(x), f64::from(y)) + 0.5) / DVec2::new(300.0, 200.0)));
+    let texel = |x, y| {
+        opaque(slide_color(
+            (DVec2::new(f64::from(x), f64::from(y)) + 0.5) / DVec2::new(300.0, 200.0),
+        ))
+    };
     Stage::new().image("slide.png", [300, 200], texel)
 }
 
@@ -47,7 +51,8 @@ fn check_room(view: &str, lens: &str, distort: impl Fn(DVec2) -> DVec2) -> f64 {
     let expected = |at| caster.cast(ray(at)).map(|hit| thrown(&caster, hit, &uv_of));
     let steady = |at: DVec2| {
         let color = expected(at)?;
-        let agrees = |step| expected(at + step - 1.0).is_some_and(|near| near.distance(color) < 12.0);
+        let agrees =
+            |step| expected(at + step - 1.0).is_some_and(|near| near.distance(color) < 12.0);
         pixels([3; 2]).all(agrees).then_some((at, color))
     };
     let colors: Vec<_> = pixels([200, 150]).filter_map(steady).collect();
@@ -119,9 +124,11 @@ fn a_colmap_model_throws_its_photographs_back() {
 
 #[test]
 fn overlapping_paint_blends_by_the_squared_cosine() {
-    let stage = Stage::new()
-        .image("red.png", [4; 2], |_, _| [255, 0, 0, 255])
-        .image("green.png", [4; 2], |_, _| [0, 255, 0, 255]);
+    let stage = Stage::new().image("red.png", [4; 2], |_, _| [255, 0, 0, 255]).image(
+        "green.png",
+        [4; 2],
+        |_, _| [0, 255, 0, 255],
+    );
     let projectors = "[[projector]]\nimage = 'red.png'\neye = [0, 0, 2]\nfov = 60\n\
                       [[projector]]\nimage = 'green.png'\neye = [3, 0, 2]\nfov = 60";
     let image = draw(&stage.load(poster(32, UNLIT, projectors)));

@@ -25,9 +25,9 @@ fn points(setup: &Setup) -> impl Iterator<Item = (DVec2, DVec3)> {
 fn a_checker_is_carved_in_the_objects_own_space() {
     let setup = Stage::new().load(ball("pattern = 'checker'\nscale = 0.25\ncolors = [1, 0]"));
     let cells = points(&setup).map(|(at, point)| (at, point * 4.0));
-    let colors = cells.filter(|(_, cell)| (cell.fract_gl() - 0.5).abs().max_element() < 0.4).map(|(at, cell)| {
-        (at, DVec3::splat(255.0 - 255.0 * cell.floor().element_sum().rem_euclid(2.0)))
-    });
+    let colors = cells.filter(|(_, cell)| (cell.fract_gl() - 0.5).abs().max_element() < 0.4).map(
+        |(at, cell)| (at, DVec3::splat(255.0 - 255.0 * cell.floor().element_sum().rem_euclid(2.0))),
+    );
     assert_at_most("checker", worst(&draw(&setup), colors), 1.0);
 }
 
@@ -35,17 +35,26 @@ fn a_checker_is_carved_in_the_objects_own_space() {
 fn a_volume_is_sampled_at_each_point() {
     let texel = |x: u32, y: u32| [x, y % 32, y / 32, 31].map(|index| index as u8 * 8 + 4);
     let stage = Stage::new().image("v.png", [32, 32 * 32], texel);
-    let setup = stage.load(ball("pattern = 'volume'\nimage = 'v.png'\nscale = 2\ntranslate = [-1, -1, -1]"));
+    let setup = stage
+        .load(ball("pattern = 'volume'\nimage = 'v.png'\nscale = 2\ntranslate = [-1, -1, -1]"));
     let colors = points(&setup).map(|(at, point)| (at, (point + 1.0) * 128.0));
     assert_at_most("volume", worst(&draw(&setup), colors), 1.5);
 }
 
 #[test]
 fn solids_have_contrast_nearby_and_do_not_shimmer_at_a_distance() {
-    let stage = Stage::new().image("v.png", [4, 16], |x, y| black_or_white((x + y + y / 4) % 2 == 0));
-    for pattern in ["'checker', colors = [1, 0]", "'marble', colors = [1, 0]", "'wood', colors = [1, 0]", "'volume', image = 'v.png'"] {
+    let stage =
+        Stage::new().image("v.png", [4, 16], |x, y| black_or_white((x + y + y / 4) % 2 == 0));
+    for pattern in [
+        "'checker', colors = [1, 0]",
+        "'marble', colors = [1, 0]",
+        "'wood', colors = [1, 0]",
+        "'volume', image = 'v.png'",
+    ] {
         let [near, far] = [0.3, 0.0037].map(|scale| {
-            let solid = format!("solid = {{ pattern = {pattern}, scale = {scale}, rotate = [20, 30, 40] }}");
+            let solid = format!(
+                "solid = {{ pattern = {pattern}, scale = {scale}, rotate = [20, 30, 40] }}"
+            );
             let image = draw(&stage.load(poster(64, UNLIT, &solid)));
             let lights: Vec<f64> = image.pixels().iter().map(|p| decoded(p[0].into())).collect();
             let mean = lights.iter().sum::<f64>() / 4096.0;
@@ -78,18 +87,22 @@ fn a_wgsl_function_gets_position_normal_and_uv_and_may_use_any_names() {
 
 #[test]
 fn a_mistake_in_wgsl_is_an_error_with_its_line() {
-    let mistakes = ["return vec4f(1.0)", "return vec4f(positon, 1.0);", "return uv;", "let a: u32 = 1.5;"];
+    let mistakes =
+        ["return vec4f(1.0)", "return vec4f(positon, 1.0);", "return uv;", "let a: u32 = 1.5;"];
     for mistake in mistakes {
         let source = format!("// A comment.\n{HEAD}\n    {mistake} }}\n");
         let stage = Stage::new().file("c.wgsl", &source);
         let inline = ball(&format!("pattern = 'wgsl'\nsource = '''\n{source}'''"));
-        for (toml, file, at) in [(ball("pattern = 'wgsl'\npath = 'c.wgsl'"), "c.wgsl", 3), (inline, "scene.toml", 13)] {
+        for (toml, file, at) in
+            [(ball("pattern = 'wgsl'\npath = 'c.wgsl'"), "c.wgsl", 3), (inline, "scene.toml", 13)]
+        {
             let error = frame(&stage.load(toml), Output::Color).unwrap_err();
             let is_placed = matches!(&error, Error::Shader { name, line, .. } if name.ends_with(file) && *line == Some(at));
             assert!(is_placed, "{mistake}: {error}");
         }
     }
     let stage = Stage::new().file("c.wgsl", "fn colour() {}");
-    let error = frame(&stage.load(ball("pattern = 'wgsl'\npath = 'c.wgsl'")), Output::Color).unwrap_err();
+    let error =
+        frame(&stage.load(ball("pattern = 'wgsl'\npath = 'c.wgsl'")), Output::Color).unwrap_err();
     assert!(error.to_string().contains("fn color("), "{error}");
 }

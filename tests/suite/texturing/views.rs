@@ -35,7 +35,8 @@ fn the_mip_level_is_log2_of_the_longer_derivative() {
     let steps = derivatives(&setup);
     for bias in [0.0, 1.5] {
         setup.look.mip_bias = bias as f32;
-        let levels = steps.iter().map(|&(at, steps)| (at, DVec3::splat(16.0 * (level_of(steps) + bias))));
+        let levels =
+            steps.iter().map(|&(at, steps)| (at, DVec3::splat(16.0 * (level_of(steps) + bias))));
         // A GPU takes differences within blocks of 2x2 pixels, which is half a pixel off.
         assert_at_most("mip level", worst(&draw(&setup), levels) / 16.0, 0.125);
     }
@@ -46,10 +47,11 @@ fn the_nearest_mip_level_has_a_color_of_its_own() {
     let hues = [[1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 1, 1], [0, 0, 1], [1, 0, 1]];
     let setup = floor("mip");
     let levels = derivatives(&setup).into_iter().map(|(at, steps)| (at, level_of(steps)));
-    let colors = levels.filter(|(_, level)| (level.fract() - 0.5).abs() > 0.125).map(|(at, level)| {
-        let level = level.round() as usize;
-        (at, DVec3::from(hues[level % 6].map(f64::from)) * 255.0 / (1 + level / 6) as f64)
-    });
+    let colors =
+        levels.filter(|(_, level)| (level.fract() - 0.5).abs() > 0.125).map(|(at, level)| {
+            let level = level.round() as usize;
+            (at, DVec3::from(hues[level % 6].map(f64::from)) * 255.0 / (1 + level / 6) as f64)
+        });
     assert_at_most("mip colour", worst(&draw(&setup), colors), 1.0);
 }
 
@@ -75,7 +77,11 @@ fn uvs_and_their_checker_agree_with_the_ray_caster() {
     for (at, hit) in hits {
         let cells = hit.uv * 8.0;
         if (cells.fract() - 0.5).abs().max_element() < 0.25 {
-            assert_eq!(rgb(&checker, at).z > 140.0, cells.floor().element_sum() % 2.0 == 0.0, "{at}");
+            assert_eq!(
+                rgb(&checker, at).z > 140.0,
+                cells.floor().element_sum() % 2.0 == 0.0,
+                "{at}"
+            );
         }
     }
 }
@@ -123,7 +129,8 @@ fn the_normals_view_agrees_with_the_ray_caster() {
 fn the_depth_view_darkens_in_proportion_to_depth() {
     let setup = floor("depth");
     let (image, hits) = (draw(&setup), inner_hits(&setup));
-    let [far, near] = [hits[0], hits[hits.len() - 1]].map(|(at, hit)| (hit.depth, rgb(&image, at).x));
+    let [far, near] =
+        [hits[0], hits[hits.len() - 1]].map(|(at, hit)| (hit.depth, rgb(&image, at).x));
     assert!(near.1 > far.1 + 150.0, "{near:?} {far:?}");
     let level = |depth: f64| near.1 + (far.1 - near.1) * (depth - near.0) / (far.0 - near.0);
     let levels = hits.iter().map(|&(at, hit)| (at, DVec3::splat(level(hit.depth))));
@@ -137,13 +144,16 @@ fn affine_interpolation_is_linear_on_the_screen() {
     setup.camera.eye = Some([1.0, 5.0, 9.0]);
     let image = draw(&setup);
     let viewpoint = Viewpoint::look_at(DVec3::new(1.0, 5.0, 9.0), DVec3::Z, DVec3::Y);
-    let depth = |uv: DVec2| (DVec3::new(uv.x - 0.5, 0.0, uv.y - 0.5) * 8.0 - viewpoint.eye).dot(viewpoint.forward);
+    let depth = |uv: DVec2| {
+        (DVec3::new(uv.x - 0.5, 0.0, uv.y - 0.5) * 8.0 - viewpoint.eye).dot(viewpoint.forward)
+    };
     let hits = inner_hits(&setup);
     // On the screen, each corner's weight is its true weight times its depth.
     let affine = hits.iter().map(|&(at, Hit { uv, depth: own, .. })| {
         let far = DVec2::splat(uv.element_sum().floor());
         let weights = if far.x == 0.0 { uv } else { 1.0 - DVec2::new(uv.y, uv.x) };
-        let corners = [(DVec2::X, weights.x), (DVec2::Y, weights.y), (far, 1.0 - weights.element_sum())];
+        let corners =
+            [(DVec2::X, weights.x), (DVec2::Y, weights.y), (far, 1.0 - weights.element_sum())];
         let sum: DVec2 = corners.iter().map(|&(uv, weight)| uv * weight * depth(uv)).sum();
         (at, (sum / own).extend(0.0) * 255.0)
     });
@@ -156,12 +166,17 @@ fn only_a_conventional_depth_buffer_makes_distant_surfaces_fight() {
     let mut setup = example("faults");
     (setup.size, setup.camera.fov, setup.look.msaa) = (Some([320, 180]), Some(45.0), 1);
     let poster: Vec<_> = inner_hits(&setup).into_iter().filter(|(_, hit)| hit.id == 3).collect();
-    let [reversed, conventional] = [DepthBuffer::Reversed, DepthBuffer::Conventional].map(|buffer| {
-        setup.look.depth_buffer = buffer;
-        let image = draw(&setup);
-        let shows_wall = |at| rgb(&image, at).abs_diff_eq(DVec3::new(192.0, 48.0, 48.0), 1.0);
-        poster.iter().filter(|(at, _)| shows_wall(*at)).count()
-    });
+    let [reversed, conventional] =
+        [DepthBuffer::Reversed, DepthBuffer::Conventional].map(|buffer| {
+            setup.look.depth_buffer = buffer;
+            let image = draw(&setup);
+            let shows_wall = |at| rgb(&image, at).abs_diff_eq(DVec3::new(192.0, 48.0, 48.0), 1.0);
+            poster.iter().filter(|(at, _)| shows_wall(*at)).count()
+        });
     assert_eq!(reversed, 0);
-    assert!((poster.len() / 10..poster.len()).contains(&conventional), "{conventional} of {}", poster.len());
+    assert!(
+        (poster.len() / 10..poster.len()).contains(&conventional),
+        "{conventional} of {}",
+        poster.len()
+    );
 }
