@@ -2,6 +2,9 @@
 
 use std::str::FromStr;
 
+use glam::{Vec3, Vec4};
+
+use super::{Scene, srgb};
 use crate::{DepthBuffer, Error, ProjectorMode, Result};
 
 /// Gives an enum the names that flags, scene files and Python all use for its values.
@@ -83,7 +86,7 @@ pub enum Shading {
     Wireframe,
     /// The world-space normal after normal and bump maps, from -1..1 to 0..255.
     Normals,
-    /// Depth, from white at the nearest to black at the farthest corner of what is in view.
+    /// Depth, from white at the nearest to black at the farthest corner of the scene.
     Depth,
     /// The ambient occlusion map.
     Occlusion,
@@ -121,6 +124,19 @@ pub enum Background {
     Environment,
     /// An sRGB colour, which comes out exactly.
     Color([u8; 3]),
+}
+
+impl Background {
+    /// The linear colour, with alpha 0 where the background is not one colour.
+    pub(crate) fn flat_color(self, scene: &Scene) -> Vec4 {
+        match self {
+            Self::Color(rgb) => {
+                Vec3::from(rgb.map(|byte| srgb::to_linear(f32::from(byte) / 255.0))).extend(1.0)
+            }
+            Self::Environment if scene.environment.is_none() => Vec4::W,
+            Self::Environment | Self::Transparent => Vec4::ZERO,
+        }
+    }
 }
 
 impl FromStr for Background {
@@ -218,6 +234,11 @@ impl Default for Look {
 }
 
 impl Look {
+    /// What exposure multiplies light by.
+    pub(crate) fn gain(&self) -> f32 {
+        if self.shading == Shading::Pbr { self.exposure.exp2() } else { 1.0 }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if ![1, 4].contains(&self.msaa) {
             return Err(Error::invalid("msaa", format!("it must be 1 or 4, not {}", self.msaa)));

@@ -101,6 +101,10 @@ impl Mesh {
         &self.0.clusters
     }
 
+    pub(crate) fn indices_of(&self, cluster: &Cluster) -> &[u32] {
+        &self.indices()[cluster.indices.start as usize..cluster.indices.end as usize]
+    }
+
     pub(crate) fn streams(&self) -> &Streams {
         &self.0.streams
     }

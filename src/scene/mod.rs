@@ -28,6 +28,6 @@ pub use light::{Light, LightKind, Projector, ProjectorMode};
 pub use look::{AnisotropyIn, Background, Filter, Look, Shading, ToneMap};
 pub use material::{AlphaMode, Layer, LayerBlend, Map, Material, Pattern, Solid, Wrap};
 pub use mesh::{Mesh, MeshBuilder, Topology};
-pub(crate) use mesh::{MeshData, Stream, Streams};
+pub(crate) use mesh::{Stream, Streams};
 pub(crate) use texture::Pixels;
 pub use texture::{Texture, Volume};

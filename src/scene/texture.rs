@@ -1,8 +1,9 @@
 //! Images that materials sample.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::mips::{Encoding, MipChain};
 use crate::{Error, Result};
 
 /// RGBA texels with straight alpha, top row first.
@@ -44,6 +45,8 @@ pub(crate) struct TextureData {
     name: String,
     size: [u32; 2],
     source: Source,
+    /// Mip chains that were built ahead of their upload.
+    prepared: Mutex<Vec<(Encoding, MipChain)>>,
 }
 
 /// A 2D image. Clones share their data, and a renderer uploads it once.
@@ -66,7 +69,7 @@ impl Texture {
 
     pub(crate) fn decoded(name: impl Into<String>, size: [u32; 2], pixels: Pixels) -> Result<Self> {
         check_count(&size, pixels.len())?;
-        Ok(Self(Arc::new(TextureData { name: name.into(), size, source: Source::Decoded(pixels) })))
+        Ok(Self::new(name.into(), size, Source::Decoded(pixels)))
     }
 
     /// A texture that is decoded each time its texels are needed, so that a depth map decodes
@@ -76,13 +79,24 @@ impl Texture {
         size: [u32; 2],
         decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static,
     ) -> Self {
-        let source = Source::Deferred(Box::new(decode));
-        Self(Arc::new(TextureData { name: name.into(), size, source }))
+        Self::new(name.into(), size, Source::Deferred(Box::new(decode)))
+    }
+
+    fn new(name: String, size: [u32; 2], source: Source) -> Self {
+        Self(Arc::new(TextureData { name, size, source, prepared: Mutex::default() }))
     }
 
     /// Width and height in texels.
     pub fn size(&self) -> [u32; 2] {
         self.0.size
+    }
+
+    pub(crate) fn texel_count(&self) -> u64 {
+        self.0.size.map(u64::from).iter().product()
+    }
+
+    pub(super) fn prepared(&self) -> MutexGuard<'_, Vec<(Encoding, MipChain)>> {
+        self.0.prepared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn name(&self) -> &str {

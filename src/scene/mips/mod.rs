@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use glam::{Vec3A, Vec4, Vec4Swizzles};
 use half::f16;
 
-use super::{Pixels, Texture, srgb};
+use super::{Pixels, Texture, Volume, srgb};
 use crate::Result;
 pub(crate) use reduce::{halved, reduce};
 
@@ -53,17 +53,34 @@ pub(crate) struct MipChain {
 }
 
 impl MipChain {
-    /// Builds the whole chain, leaving out the levels with a side above `max_side`.
-    pub(crate) fn of(texture: &Texture, encoding: Encoding, max_side: u32) -> Result<Self> {
-        let mut chain = Self::build(texture.size(), texture.pixels()?, encoding);
-        while chain.size.iter().any(|&side| side > max_side) {
-            chain.size = halved(chain.size);
-            match &mut chain.levels {
+    /// The whole chain: the prepared one, which the texture then lets go, or a new one.
+    pub(crate) fn of(texture: &Texture, encoding: Encoding) -> Result<Self> {
+        let mut prepared = texture.prepared();
+        if let Some(place) = prepared.iter().position(|(known, _)| *known == encoding) {
+            return Ok(prepared.swap_remove(place).1);
+        }
+        drop(prepared);
+        Ok(Self::build(texture.size(), texture.pixels()?, encoding))
+    }
+
+    /// Builds a chain ahead of its use, unless the texture is broken.
+    #[cfg(feature = "cli")]
+    pub(crate) fn prepare(texture: &Texture, encoding: Encoding) {
+        if let Ok(chain) = Self::of(texture, encoding) {
+            texture.prepared().push((encoding, chain));
+        }
+    }
+
+    /// Without the levels that have a side above `max_side`.
+    pub(crate) fn within(mut self, max_side: u32) -> Self {
+        while self.size.iter().any(|&side| side > max_side) {
+            self.size = halved(self.size);
+            match &mut self.levels {
                 Levels::Bytes(levels) => drop(levels.remove(0)),
                 Levels::Halves(levels) => drop(levels.remove(0)),
             }
         }
-        Ok(chain)
+        self
     }
 
     pub(crate) fn build(size: [u32; 2], pixels: Cow<Pixels>, encoding: Encoding) -> Self {
@@ -95,6 +112,25 @@ impl MipChain {
             }
         }
     }
+}
+
+/// A volume's levels, largest first. Slices are reduced as pictures, and then against each other.
+pub(crate) fn volume_levels(volume: &Volume) -> Vec<Vec<[u8; 4]>> {
+    let tables = srgb::tables();
+    let mut levels = vec![volume.texels.to_vec()];
+    let [mut width, mut height, mut depth] = volume.size;
+    while let Some(last) = levels.last().filter(|last| last.len() > 1) {
+        let half = halved([width, height]);
+        let slices = last.chunks_exact((width * height) as usize);
+        let thinned: Vec<Vec4> = slices
+            .flat_map(|slice| reduce(slice, [width, height], half, |texel| tables.decode(texel)))
+            .collect();
+        let (area, half_depth) = (half[0] * half[1], (depth / 2).max(1));
+        let averages = reduce(&thinned, [area, depth], [area, half_depth], |value| value);
+        levels.push(averages.into_iter().map(|value| tables.encode(value)).collect());
+        [width, height, depth] = [half[0], half[1], half_depth];
+    }
+    levels
 }
 
 pub(crate) fn to_halves(value: Vec4) -> [f16; 4] {

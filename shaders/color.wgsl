@@ -1,0 +1,55 @@
+// The colour of a surface: linear, exposed and premultiplied.
+
+#include material
+#if SLIDES
+#include sources
+#end
+#if LIT
+#include pbr
+#end
+#if DIAGNOSTIC
+#include diagnostic
+#end
+
+// Just under the largest half float.
+const BRIGHTEST = 65000.0;
+
+struct Fragment {
+    @location(0) color: vec4f,
+#if EXACT_DEPTH
+    @builtin(frag_depth) depth: f32,
+#end
+}
+
+@fragment
+fn fragment_main(in: Varyings, @builtin(front_facing) is_front: bool) -> Fragment {
+    let point = point_of(in, is_front);
+    let steps = mat2x3f(dpdx(in.relative), dpdy(in.relative));
+    sample_slots(point);
+    let base = base_color_at(in, point);
+    var color = base.rgb;
+#if SLIDES
+    color = painted(color, point, steps);
+#end
+#if LIT
+    color = shaded(in, point, color, steps);
+#else
+    color *= view.exposure;
+#end
+#if DIAGNOSTIC
+    color = diagnostic_color(in, point);
+#end
+
+    var out: Fragment;
+    let alpha = select(1.0, saturate(base.a), alpha_mode == BLEND);
+    out.color = vec4f(clamp(color, vec3f(0.0), vec3f(BRIGHTEST)), 1.0) * alpha;
+#if EXACT_DEPTH
+    out.depth = exact_depth(in);
+#end
+#if DISCARDS
+    if is_hole(base.a) || is_cut_off(point) {
+        discard;
+    }
+#end
+    return out;
+}

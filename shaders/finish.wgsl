@@ -1,0 +1,49 @@
+// From the scene's linear light to what the target holds.
+
+#include screen
+#include srgb
+#include tone_map
+
+const NEUTRAL = 1u;
+const ACES = 2u;
+
+override tone_map: u32 = 0u;
+// Whether the target ends at 1.
+override clips: bool = true;
+// Whether the target holds sRGB values without encoding them itself.
+override encodes: bool = false;
+override premultiplies: bool = false;
+
+struct Finish {
+    background: vec4f,
+    // From a pixel of the target to the scene's.
+    offset: vec2i,
+}
+
+@group(0) @binding(0) var<uniform> finish: Finish;
+@group(0) @binding(1) var scene: texture_2d<f32>;
+
+fn straight(color: vec4f) -> vec3f {
+    return color.rgb / max(color.a, 1e-10);
+}
+
+@fragment
+fn fragment_main(in: Screen) -> @location(0) vec4f {
+    let drawn = textureLoad(scene, vec2i(in.pixel.xy) + finish.offset, 0);
+    // Mapping the colour without its coverage leaves no dark rim.
+    var color = straight(drawn);
+    if tone_map == NEUTRAL {
+        color = neutral(color);
+    } else if tone_map == ACES {
+        color = aces(color);
+    }
+    if clips {
+        color = saturate(color);
+    }
+    let whole = mix(finish.background, vec4f(color, 1.0), saturate(drawn.a));
+    color = straight(whole);
+    if encodes {
+        color = srgb_from_linear(color);
+    }
+    return vec4f(color * select(1.0, whole.a, premultiplies), whole.a);
+}

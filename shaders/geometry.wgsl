@@ -1,0 +1,90 @@
+// Measurements at the pixel's centre. Floats leave as their bits, as OpenGL has no f32 targets.
+
+#include point
+#if MATERIAL
+#include material
+#end
+
+const DEPTH = 0u;
+const NORMAL = 1u;
+const POSITION = 2u;
+const UV = 3u;
+const RANGE = 5u;
+
+// Four bits a target: what it receives.
+override channels: u32 = DEPTH;
+
+struct Fragment {
+#for TARGETS
+    @location($) value_$: vec4u,
+#end
+#if EXACT_DEPTH
+    @builtin(frag_depth) depth: f32,
+#end
+}
+
+// Behind a lens this fragment stands for the nearest pixel of the final image, so it slides along
+// its triangle to that pixel's own ray.
+fn on_pixel_ray(point: Point) -> Point {
+    let pixel = pixel_of(view.camera, point.relative);
+    let miss = floor(pixel) + 0.5 - pixel;
+    let along_x = dpdx(pixel);
+    let along_y = dpdy(pixel);
+    let area = along_x.x * along_y.y - along_x.y * along_y.x;
+    let solved = vec2f(miss.x * along_y.y - miss.y * along_y.x, miss.y * along_x.x - miss.x * along_x.y) / area;
+    // The fragment that a pixel picks is within half a step of its ray, unless the lens folds here.
+    let shift = select(vec2f(0.0), solved, all(abs(solved) < vec2f(1.0)));
+    var moved = point;
+    moved.relative += mat2x3f(dpdx(point.relative), dpdy(point.relative)) * shift;
+    moved.normal = unit_or_zero(point.normal + mat2x3f(dpdx(point.normal), dpdy(point.normal)) * shift);
+    moved.uv[0] += mat2x2f(dpdx(point.uv[0]), dpdy(point.uv[0])) * shift;
+    return moved;
+}
+
+fn measured(channel: u32, in: Varyings, point: Point) -> vec4u {
+    var value = vec3f(0.0);
+    if channel == DEPTH {
+        value.x = depth_from(view.camera, point.relative);
+    } else if channel == RANGE {
+        value.x = range_from(view.camera, point.relative);
+    } else if channel == NORMAL {
+        value = point.normal;
+    } else if channel == POSITION {
+        value = view.eye_high + (view.eye_low + point.relative);
+    } else if channel == UV {
+        value = vec3f(point.uv[0], 0.0);
+    } else {
+#if IDS
+        return vec4u(in.id);
+#end
+    }
+    return vec4u(bitcast<vec3u>(value), 0u);
+}
+
+@fragment
+fn fragment_main(in: Varyings, @builtin(front_facing) is_front: bool) -> Fragment {
+    var point = point_of(in, is_front);
+    var is_gone = is_cut_off(point);
+#if MATERIAL
+    sample_slots(point);
+    let alpha = base_color_at(in, point).a;
+    is_gone = is_gone || is_hole(alpha);
+#end
+#if BEHIND_LENS
+    point = on_pixel_ray(point);
+#end
+
+    var out: Fragment;
+#for TARGETS
+    out.value_$ = measured((channels >> (4u * $u)) & 15u, in, point);
+#end
+#if EXACT_DEPTH
+    out.depth = exact_depth(in);
+#end
+#if DISCARDS
+    if is_gone {
+        discard;
+    }
+#end
+    return out;
+}

@@ -1,0 +1,16 @@
+// The numbers that describe a scene's light. All light in them is already exposed.
+
+struct Lighting {
+    env_from_world: mat3x3f,
+    // For each tile of the atlas: its first texel's centre, and the way to its last one's.
+    tiles: array<vec4f, 13>,
+    // The background's colour, or alpha 0 where glass shows the environment instead.
+    behind_glass: vec4f,
+    atlas_scale: f32,
+    // The first sources paint, and the rest shine.
+    paint_count: u32,
+    source_count: u32,
+}
+
+@group(2) @binding(0) var<uniform> lighting: Lighting;
+@group(2) @binding(1) var clamped: sampler;

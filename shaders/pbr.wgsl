@@ -1,0 +1,177 @@
+// A material under the scene's light. docs/materials.md gives the model in these symbols.
+
+#include brdf
+#include detail
+#include environment
+
+override metallic_slot: u32 = NO_SLOT;
+override roughness_slot: u32 = NO_SLOT;
+override emissive_slot: u32 = NO_SLOT;
+override occlusion_slot: u32 = NO_SLOT;
+override light_map_slot: u32 = NO_SLOT;
+override specular_slot: u32 = NO_SLOT;
+override specular_color_slot: u32 = NO_SLOT;
+override clearcoat_slot: u32 = NO_SLOT;
+override clearcoat_roughness_slot: u32 = NO_SLOT;
+override clearcoat_normal_slot: u32 = NO_SLOT;
+override sheen_color_slot: u32 = NO_SLOT;
+override sheen_roughness_slot: u32 = NO_SLOT;
+override transmission_slot: u32 = NO_SLOT;
+override specular_glossiness: bool = false;
+
+#if TRANSMISSION
+#include transmission
+#end
+
+// One GGX layer as the eye sees it.
+struct Lobe {
+    normal: vec3f,
+    roughness: f32,
+    n_dot_v: f32,
+    dfg: vec2f,
+    f0: vec3f,
+    f90: f32,
+    albedo: vec3f,
+}
+
+struct Surface {
+    specular: Lobe,
+    // The shares of light that the specular lobe leaves to be scattered back, and to pass through.
+    diffuse: vec3f,
+    transmitted: vec3f,
+    clearcoat: Lobe,
+    clearcoat_weight: f32,
+    sheen_color: vec3f,
+    sheen_roughness: f32,
+    sheen_albedo: f32,
+}
+
+fn dielectric_lobe(point: Point, normal: vec3f, roughness: f32, f0: vec3f, f90: f32) -> Lobe {
+    let filtered = filtered_roughness(saturate(roughness), point.normal);
+    // A mapped or interpolated normal can face away from the eye.
+    let n_dot_v = clamp(dot(normal, point.toward_eye), 1e-3, 1.0);
+    let dfg = dfg_at(n_dot_v, filtered).xy;
+    return Lobe(normal, filtered, n_dot_v, dfg, f0, f90, specular_albedo(f0, f90, dfg));
+}
+
+fn surface_at(in: Varyings, point: Point, base: vec3f) -> Surface {
+    let tint = material.specular_color * texels[specular_color_slot].rgb;
+    let head_on = (material.ior - 1.0) / (material.ior + 1.0);
+    var f90 = material.specular * texels[specular_slot].a;
+    var f0 = min(head_on * head_on * tint, vec3f(1.0)) * f90;
+    var roughness = material.roughness * texels[roughness_slot].g;
+    var metallic = saturate(material.metallic * texels[metallic_slot].b);
+    if specular_glossiness {
+        f90 = 1.0;
+        f0 = saturate(tint);
+        roughness = 1.0 - (1.0 - material.roughness) * texels[specular_color_slot].a;
+        metallic = 0.0;
+    }
+
+    var surface: Surface;
+    var lobe = dielectric_lobe(point, shading_normal(in, point), roughness, f0, f90);
+    surface.diffuse = base * ((1.0 - metallic) * (1.0 - largest(lobe.albedo)));
+    lobe.albedo = mix(lobe.albedo, specular_albedo(saturate(base), 1.0, lobe.dfg), metallic);
+    lobe.f0 = mix(f0, saturate(base), metallic);
+    lobe.f90 = mix(f90, 1.0, metallic);
+    surface.specular = lobe;
+#if TRANSMISSION
+    surface.transmitted = surface.diffuse * saturate(material.transmission * texels[transmission_slot].r);
+    surface.diffuse -= surface.transmitted;
+#end
+#if CLEARCOAT
+    let coat_normal = mapped_normal(in, point, clearcoat_normal_slot, material.clearcoat_normal_scale);
+    let coat_roughness = material.clearcoat_roughness * texels[clearcoat_roughness_slot].g;
+    surface.clearcoat = dielectric_lobe(point, coat_normal, coat_roughness, vec3f(0.04), 1.0);
+    surface.clearcoat_weight = saturate(material.clearcoat * texels[clearcoat_slot].r);
+#end
+#if SHEEN
+    surface.sheen_color = material.sheen_color * texels[sheen_color_slot].rgb;
+    surface.sheen_roughness = saturate(material.sheen_roughness * texels[sheen_roughness_slot].a);
+    surface.sheen_albedo = min(dfg_at(lobe.n_dot_v, surface.sheen_roughness).z, 1.0);
+#end
+    return surface;
+}
+
+// The light that leaves each layer, bottom first.
+struct Layers {
+    base: vec3f,
+    sheen: vec3f,
+    clearcoat: vec3f,
+}
+
+fn under_environment(surface: Surface, point: Point) -> Layers {
+    let occlusion = mix(1.0, texels[occlusion_slot].r, material.occlusion_strength);
+    let lobe = surface.specular;
+    let reflected = reflected_light(lobe.normal, point.toward_eye, lobe.roughness);
+    var layers: Layers;
+    layers.base = (surface.diffuse * diffuse_light(lobe.normal) + lobe.albedo * reflected) * occlusion;
+#if SHEEN
+    // The sheen's lobe is wide and lies between the normal and the mirror direction.
+    let sheen_light = reflected_light(lobe.normal, point.toward_eye, 0.5 + 0.3 * surface.sheen_roughness);
+    layers.sheen = sheen_light * (surface.sheen_albedo * occlusion);
+#end
+#if CLEARCOAT
+    let coat = surface.clearcoat;
+    layers.clearcoat = coat.albedo * reflected_light(coat.normal, point.toward_eye, coat.roughness) * occlusion;
+#end
+    return layers;
+}
+
+#if SOURCES
+#include sources
+
+// The lobe's BRDF times the cosine of the light's angle.
+fn highlight(lobe: Lobe, toward_eye: vec3f, toward_light: vec3f) -> vec3f {
+    let halfway = unit_or_zero(toward_eye + toward_light);
+    let n_dot_l = saturate(dot(lobe.normal, toward_light));
+    // A light with no size would be invisible in a perfect mirror, and f32 cannot hold a sharper peak.
+    let alpha = max(lobe.roughness * lobe.roughness, 0.002);
+    let facets = d_ggx(saturate(dot(lobe.normal, halfway)), alpha) * v_smith(lobe.n_dot_v, n_dot_l, alpha);
+    let fresnel = f_schlick(lobe.f0, lobe.f90, saturate(dot(toward_eye, halfway)));
+    return fresnel * multiple_scattering(lobe.f0, lobe.f90, lobe.dfg) * (facets * n_dot_l);
+}
+
+fn with_sources(lit: Layers, surface: Surface, point: Point, steps: mat2x3f) -> Layers {
+    var layers = lit;
+    let lobe = surface.specular;
+    for (var index = lighting.paint_count; index < lighting.source_count; index++) {
+        let light = arriving_light(sources[index], point, steps);
+        let toward_light = toward_camera(sources[index].optics, point.relative);
+        let n_dot_l = saturate(dot(lobe.normal, toward_light));
+        layers.base += light * (surface.diffuse * (n_dot_l / PI) + highlight(lobe, point.toward_eye, toward_light));
+#if SHEEN
+        let n_dot_h = dot(lobe.normal, unit_or_zero(point.toward_eye + toward_light));
+        let sheen_alpha = surface.sheen_roughness * surface.sheen_roughness;
+        layers.sheen += light * (sheen_lobe(n_dot_h, lobe.n_dot_v, n_dot_l, sheen_alpha) * n_dot_l);
+#end
+#if CLEARCOAT
+        layers.clearcoat += light * highlight(surface.clearcoat, point.toward_eye, toward_light);
+#end
+    }
+    return layers;
+}
+#end
+
+fn shaded(in: Varyings, point: Point, base: vec3f, steps: mat2x3f) -> vec3f {
+    let surface = surface_at(in, point, base);
+    var layers = under_environment(surface, point);
+#if SOURCES
+    layers = with_sources(layers, surface, point, steps);
+#end
+    var color = layers.base;
+    if light_map_slot != NO_SLOT {
+        color += surface.diffuse * texels[light_map_slot].rgb * (material.light_map_intensity * view.exposure);
+    }
+#if TRANSMISSION
+    color += surface.transmitted * transmitted_light(in, point, surface.specular.normal, surface.specular.roughness);
+#end
+#if SHEEN
+    color = color * (1.0 - largest(surface.sheen_color) * surface.sheen_albedo) + surface.sheen_color * layers.sheen;
+#end
+    color += material.emissive * texels[emissive_slot].rgb * view.exposure;
+#if CLEARCOAT
+    color = mix(color, color * (1.0 - surface.clearcoat.albedo) + layers.clearcoat, surface.clearcoat_weight);
+#end
+    return color;
+}

@@ -1,0 +1,70 @@
+// The point of a surface that a fragment sees, with defaults for what its mesh lacks.
+
+#include vertex
+
+override two_sided: bool = false;
+// Whether the camera's planes are left to the fragment stage.
+override cuts: bool = false;
+
+struct Point {
+    relative: vec3f,
+    toward_eye: vec3f,
+    // The triangle's own normal and the interpolated one, both on the side that is seen.
+    facet: vec3f,
+    normal: vec3f,
+    // -1 where the mesh's normal was turned over to be on that side.
+    side: f32,
+    color: vec4f,
+    uv: array<vec2f, 3>,
+}
+
+fn point_of(in: Varyings, is_front: bool) -> Point {
+    var point: Point;
+    point.relative = in.relative;
+    point.toward_eye = toward_camera(view.camera, in.relative);
+#if POINTS LINES
+    point.facet = point.toward_eye;
+#else
+    let facet = unit_or_zero(cross(unit_or_zero(dpdx(in.relative)), unit_or_zero(dpdy(in.relative))));
+    point.facet = select(point.toward_eye, facet * sign(dot(facet, point.toward_eye)), dot(facet, point.toward_eye) != 0.0);
+#end
+    point.normal = point.facet;
+    point.side = 1.0;
+#if NORMALS
+    let normal = unit_or_zero(in.normal);
+#if POINTS LINES
+    point.side = select(1.0, -1.0, dot(normal, point.toward_eye) < 0.0);
+#else
+    if two_sided {
+        // Many files wind faces against their normals. Those show as normals well behind the facet.
+        let by_winding = select(-1.0, 1.0, is_front);
+        point.side = select(by_winding, -by_winding, dot(normal, point.facet) * by_winding < -0.5);
+    }
+#end
+    point.normal = select(point.facet, normal * point.side, dot(normal, normal) > 0.5);
+#end
+
+    var weight = 1.0;
+#if AFFINE
+    weight = in.weight;
+#end
+    point.color = vec4f(1.0);
+#if COLORS
+    // With several samples, the pixel's centre can lie outside the triangle.
+    point.color = saturate(in.color / weight);
+#end
+#for UVS
+    point.uv[$] = in.uv_$ / weight;
+#end
+    return point;
+}
+
+fn is_cut_off(point: Point) -> bool {
+    let depth = depth_from(view.camera, point.relative);
+    return cuts && (depth < view.near || depth > view.far);
+}
+
+// Reversed depth that has not been through OpenGL's -1..1 range, which wipes out its small values.
+fn exact_depth(in: Varyings) -> f32 {
+    return view.clip_near * in.clip.w;
+}

@@ -1,0 +1,37 @@
+// Projective texturing.
+
+@group(2) @binding(5) var slides: texture_2d_array<f32>;
+@group(2) @binding(6) var slide_sampler: sampler;
+
+// The projector's picture at a point, with alpha 0 where it does not land.
+// `steps` lead to the points that the next pixel in the row and in the column see.
+fn thrown(source: Source, point: Point, steps: mat2x3f) -> vec4f {
+    let pixel = pixel_of(source.optics, point.relative);
+    let depth = depth_from(source.optics, point.relative);
+    let faces_it = dot(point.facet, toward_camera(source.optics, point.relative)) > 0.0;
+    if !faces_it || depth < source.near || depth > source.far || !is_in_frame(source, point.relative, pixel) {
+        return vec4f(0.0);
+    }
+    let scale = source.slide_extent / depth_map_side();
+    let uv_dx = (pixel_of(source.optics, point.relative + steps[0]) - pixel) * scale;
+    let uv_dy = (pixel_of(source.optics, point.relative + steps[1]) - pixel) * scale;
+    let taps = taps_of(pixel * scale, uv_dx, uv_dy, vec2f(textureDimensions(slides)));
+    var sum = vec4f(0.0);
+    for (var tap = 0.0; tap < taps.count; tap += 1.0) {
+        sum += textureSampleLevel(slides, slide_sampler, taps.first + taps.step * tap, source.slide_layer, taps.level);
+    }
+    return sum / taps.count * vec4f(1.0, 1.0, 1.0, visibility(source, point, pixel));
+}
+
+// Each paint projector counts by the squared cosine at which it meets the surface.
+fn painted(base: vec3f, point: Point, steps: mat2x3f) -> vec3f {
+    var sum = vec4f(0.0);
+    var cover = 0.0;
+    for (var index = 0u; index < lighting.paint_count; index++) {
+        let paint = thrown(sources[index], point, steps);
+        let cosine = dot(point.normal, toward_camera(sources[index].optics, point.relative));
+        sum += vec4f(paint.rgb, 1.0) * paint.a * max(cosine * cosine, 1e-6);
+        cover = max(cover, paint.a);
+    }
+    return mix(base, sum.rgb / max(sum.a, 1e-30), cover);
+}

@@ -1,0 +1,88 @@
+// Punctual lights and projectors: what each sends to a point, and whether it gets there.
+
+#include lighting
+#include point
+#include sampling
+
+struct Source {
+    // Its image is the square of its depth map.
+    optics: Optics,
+    color: vec3f,
+    inverse_range: f32,
+    // A spot's beam is saturate(cosine * x + y), squared.
+    cone: vec2f,
+    // The share of its layer of `slides` that its picture fills.
+    slide_extent: vec2f,
+    near: f32,
+    far: f32,
+    // Negative for none.
+    slide_layer: i32,
+    depth_layer: i32,
+}
+
+@group(2) @binding(3) var<uniform> sources: array<Source, ${SOURCES}>;
+
+#if DEPTH_MAPS
+// The bits of `range_from` for the first surface along each ray, or 0.
+@group(2) @binding(4) var depth_maps: texture_2d_array<u32>;
+
+fn depth_map_side() -> f32 {
+    return f32(textureDimensions(depth_maps).x);
+}
+
+fn is_open(texel: vec2i, layer: i32, range: f32) -> f32 {
+    let within = clamp(texel, vec2i(0), vec2i(textureDimensions(depth_maps)) - 1);
+    let first = bitcast<f32>(textureLoad(depth_maps, within, layer, 0).r);
+    return f32(first == 0.0 || first >= range);
+}
+
+fn is_in_frame(source: Source, relative: vec3f, pixel: vec2f) -> bool {
+    return is_within_reach(source.optics, relative) && all(pixel >= vec2f(0.0)) && all(pixel <= vec2f(depth_map_side()));
+}
+
+// The share of the four nearest texels in which nothing stands before the point.
+fn visibility(source: Source, point: Point, pixel: vec2f) -> f32 {
+    let range = range_from(source.optics, point.relative);
+    let texel_size = source.optics.pixel_size * select(range, 1.0, source.optics.kind == PARALLEL);
+    let cosine = max(abs(dot(point.facet, toward_camera(source.optics, point.relative))), 0.02);
+    // The point's own surface is up to 1.5 texels away at those four, and positions are f32.
+    let nearest = range - 1.5 * texel_size / cosine - 1e-5 * (range + length(point.relative));
+    let corner = vec2i(floor(pixel - 0.5));
+    let layer = source.depth_layer;
+    let upper = vec2f(is_open(corner, layer, nearest), is_open(corner + vec2i(1, 0), layer, nearest));
+    let lower = vec2f(is_open(corner + vec2i(0, 1), layer, nearest), is_open(corner + 1, layer, nearest));
+    let weight = fract(pixel - 0.5);
+    let row = mix(upper, lower, weight.y);
+    return mix(row.x, row.y, weight.x);
+}
+#end
+
+#if SLIDES
+#include projectors
+#end
+
+// The irradiance on a surface that faces the source, by the rules of KHR_lights_punctual.
+fn arriving_light(source: Source, point: Point, steps: mat2x3f) -> vec3f {
+    var light = source.color;
+    if source.optics.kind != PARALLEL {
+        let range = max(range_from(source.optics, point.relative), 1e-15);
+        let reach = range * source.inverse_range;
+        let beam = saturate(depth_from(source.optics, point.relative) / range * source.cone.x + source.cone.y);
+        light *= beam * beam * saturate(1.0 - reach * reach * reach * reach) / (range * range);
+    }
+#if SLIDES
+    if source.slide_layer >= 0 {
+        let slide = thrown(source, point, steps);
+        return light * slide.rgb * slide.a;
+    }
+#end
+#if DEPTH_MAPS
+    if source.depth_layer >= 0 {
+        let pixel = pixel_of(source.optics, point.relative);
+        if is_in_frame(source, point.relative, pixel) {
+            light *= visibility(source, point, pixel);
+        }
+    }
+#end
+    return light;
+}

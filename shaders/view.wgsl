@@ -1,0 +1,33 @@
+// What all the draws of one pass share.
+
+#include optics
+
+const PI = 3.14159265358979;
+
+struct View {
+    clip_from_relative: mat4x4f,
+    // The user's camera. Behind a lens, `clip_from_relative` is one of the pinholes that feed it.
+    camera: Optics,
+    // The eye in the world is the sum of these two, which together keep an f64's useful digits.
+    eye_high: vec3f,
+    near: f32,
+    eye_low: vec3f,
+    far: f32,
+    corner: vec2f,
+    size: vec2f,
+    // The least and greatest depth in the scene.
+    depth_range: vec2f,
+    point_size: f32,
+    line_width: f32,
+    // The near plane of `clip_from_relative`.
+    clip_near: f32,
+    // Negative unless the look fixes it.
+    mip_level: f32,
+    mip_bias: f32,
+    max_taps: f32,
+    exposure: f32,
+    // How many of this pass's pixels a radian covers.
+    focal: f32,
+}
+
+@group(0) @binding(0) var<uniform> view: View;

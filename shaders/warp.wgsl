@@ -1,0 +1,55 @@
+// Bends a pinhole's picture into one tile of a lens's.
+
+#include screen
+
+// For each pixel of the tile and one more row and column: where its ray meets the pinhole's
+// picture, or a negative place where the lens reaches nothing.
+@group(0) @binding(0) var places: texture_2d<f32>;
+
+fn tile_pixel(in: Screen) -> vec2i {
+    return vec2i(in.fraction * vec2f(textureDimensions(places) - 1u));
+}
+
+fn place_of(pixel: vec2i) -> vec2f {
+    return textureLoad(places, pixel, 0).xy;
+}
+
+#if BITS
+@group(0) @binding(1) var source: texture_2d<u32>;
+
+@fragment
+fn fragment_main(in: Screen) -> @location(0) vec4u {
+    let place = place_of(tile_pixel(in));
+    return select(vec4u(0u), textureLoad(source, max(vec2i(place), vec2i(0)), 0), place.x >= 0.0);
+}
+#else
+override averages: bool = false;
+
+@group(0) @binding(1) var source: texture_2d<f32>;
+@group(0) @binding(2) var source_sampler: sampler;
+
+fn step_to(neighbor: vec2i, place: vec2f) -> vec2f {
+    let next = place_of(neighbor);
+    return select(vec2f(0.0), next - place, next.x >= 0.0);
+}
+
+@fragment
+fn fragment_main(in: Screen) -> @location(0) vec4f {
+    let pixel = tile_pixel(in);
+    let place = place_of(pixel);
+    if place.x < 0.0 {
+        return vec4f(0.0);
+    }
+    if !averages {
+        return textureLoad(source, vec2i(place), 0);
+    }
+    // One tap in each quarter of the pixel.
+    let steps = mat2x2f(step_to(pixel + vec2i(1, 0), place), step_to(pixel + vec2i(0, 1), place));
+    var sum = vec4f(0.0);
+    for (var tap = 0u; tap < 4u; tap++) {
+        let quarter = vec2f(vec2u(tap, tap >> 1u) & vec2u(1u)) / 2.0 - 0.25;
+        sum += textureSampleLevel(source, source_sampler, (place + steps * quarter) / vec2f(textureDimensions(source)), 0.0);
+    }
+    return sum / 4.0;
+}
+#end

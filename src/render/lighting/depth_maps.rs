@@ -1,0 +1,76 @@
+//! What each projector and shadow-casting light sees first. The maps are drawn again only when
+//! one of those or an object changes.
+
+use glam::DMat4;
+use wgpu::TextureView;
+
+use super::sources::Source;
+use crate::render::Renderer;
+use crate::render::cache::Identity;
+use crate::render::gpu::{Shape, slice_of};
+use crate::render::material::Purpose;
+use crate::render::passes::Channel;
+use crate::render::plan::{Job, items};
+use crate::{Camera, Look, Result, Scene};
+
+const LARGEST_SIDE: u32 = 2048;
+/// With many maps, each is smaller, so that together they take about 256 MB.
+const MOST_TEXELS: usize = 64 << 20;
+
+#[derive(PartialEq)]
+pub(in crate::render) struct DepthMapsKey {
+    cameras: Vec<Camera>,
+    surfaces: Vec<(Identity, Identity, DMat4)>,
+    sprites: [f32; 2],
+}
+
+impl Renderer {
+    pub(super) fn record_depth_maps(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene,
+        look: &Look,
+        sources: &[Source],
+    ) -> Result<Option<TextureView>> {
+        let mapped: Vec<_> = sources.iter().filter(|source| source.has_depth_map).collect();
+        if mapped.is_empty() {
+            return Ok(None);
+        }
+        let side = LARGEST_SIDE.min((MOST_TEXELS / mapped.len()).isqrt() as u32);
+        let items = items(scene, Purpose::Holes, self.gpu.limits.max_buffer_size)?;
+        let key = DepthMapsKey {
+            cameras: mapped.iter().map(|source| source.camera.resampled([side; 2])).collect(),
+            surfaces: items
+                .iter()
+                .map(|item| {
+                    (Identity::of(&item.mesh.0), Identity::of(item.material), item.world_from_mesh)
+                })
+                .collect(),
+            sprites: [look.point_size, look.line_width],
+        };
+        if let Some(maps) = self.depth_maps.get(&key) {
+            return Ok(Some(maps));
+        }
+        // In a moving scene the last maps are of no more use, and they are large.
+        self.depth_maps = Default::default();
+        let maps = self.scratch(
+            "depth maps",
+            Shape::drawn([side; 2], Channel::Range.format()).layered(mapped.len()),
+        );
+        let look = Look {
+            point_size: look.point_size,
+            line_width: look.line_width,
+            filter: Some(crate::Filter::Trilinear),
+            ..Look::default()
+        };
+        for (camera, layer) in key.cameras.iter().zip(0..) {
+            let job = Job { is_two_sided: true, ..self.measuring(&items, camera, &look) };
+            self.record_geometry(
+                encoder,
+                &job,
+                &[(Channel::Range, slice_of(maps.texture(), 0, layer))],
+            )?;
+        }
+        Ok(Some(self.depth_maps.insert(key, maps)))
+    }
+}

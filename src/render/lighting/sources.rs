@@ -1,0 +1,195 @@
+//! Lights and projectors in one form: a camera that shines.
+
+use std::f32::consts::PI;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec2, Vec3};
+
+use super::{Slides, sun};
+use crate::camera::Projection;
+use crate::render::view::Optics;
+use crate::{
+    Camera, Error, Intrinsics, Lens, Light, LightKind, Look, Pose, Projector, ProjectorMode,
+    Result, Scene, Shading, Texture,
+};
+
+/// The most that one frame takes.
+pub(super) const MOST: usize = 256;
+/// The cone of a source that shines every way.
+const NO_CONE: Vec2 = Vec2::new(0.0, 1.0);
+
+pub(super) struct Source<'a> {
+    pub camera: Camera,
+    pub slide: Option<&'a Texture>,
+    pub paints: bool,
+    pub has_depth_map: bool,
+    color: Vec3,
+    range: f32,
+    cone: Vec2,
+}
+
+/// Laid out as in shaders/sources.wgsl.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(in crate::render) struct SourceUniform {
+    pub optics: Optics,
+    pub color: Vec3,
+    pub inverse_range: f32,
+    pub cone: Vec2,
+    pub slide_extent: Vec2,
+    pub near: f32,
+    pub far: f32,
+    pub slide_layer: i32,
+    pub depth_layer: i32,
+}
+
+/// The sources that the look shows: paint projectors, light projectors, then lights.
+pub(super) fn gather<'a>(scene: &'a Scene, look: &Look, most: usize) -> Result<Vec<Source<'a>>> {
+    let is_lit = look.shading == Shading::Pbr;
+    let shows = |projector: &&Projector| {
+        is_lit || (look.shading == Shading::Unlit && projector.mode == ProjectorMode::Paint)
+    };
+    let mut sources: Vec<_> = scene
+        .projectors
+        .iter()
+        .filter(shows)
+        .map(|projector| Source::of_projector(scene, projector))
+        .collect();
+    if sources.len() > most {
+        return Err(Error::invalid(
+            "projector",
+            format!("there are {}, and this adapter takes {most}", sources.len()),
+        ));
+    }
+    sources.sort_by_key(|source| !source.paints);
+    if is_lit && scene.nodes().any(|(_, node)| node.light.is_some()) {
+        let placed = scene.placed().into_iter().filter(|placed| placed.visible);
+        // A light whose node is scaled to nothing has no direction, and is off.
+        let mut lights: Vec<_> = placed
+            .filter_map(|placed| {
+                Some((placed.node.light?, Pose::of_node(placed.world_from_object).ok()?))
+            })
+            .collect();
+        if lights.len() > most - sources.len() {
+            static WARNING: std::sync::Once = std::sync::Once::new();
+            WARNING.call_once(|| {
+                log::warn!(
+                    "the scene has {} lights; only the {} strongest shine",
+                    lights.len(),
+                    most - sources.len()
+                )
+            });
+            lights.sort_by(|(a, _), (b, _)| b.intensity.total_cmp(&a.intensity));
+            lights.truncate(most - sources.len());
+        }
+        for (light, pose) in lights {
+            sources.push(Source::of_light(scene, &light, pose, look.shadows)?);
+        }
+    }
+    match sources
+        .iter()
+        .all(|source| source.color.is_finite() && source.cone.is_finite() && source.range > 0.0)
+    {
+        true => Ok(sources),
+        false => Err(Error::invalid(
+            "light",
+            "its colour, intensity and angles must be finite, and its range above 0",
+        )),
+    }
+}
+
+impl<'a> Source<'a> {
+    fn of_projector(scene: &Scene, projector: &'a Projector) -> Self {
+        let camera = projector.camera.clone();
+        let paints = projector.mode == ProjectorMode::Paint;
+        let white_in_the_middle = || {
+            let distance = if paints || camera.is_parallel() {
+                1.0
+            } else {
+                scene.bounds().center().distance(camera.pose.eye) as f32
+            };
+            PI * if distance.is_normal() { distance * distance } else { 1.0 }
+        };
+        let color = Vec3::splat(projector.intensity.unwrap_or_else(white_in_the_middle));
+        Self {
+            camera,
+            slide: Some(&projector.image),
+            paints,
+            has_depth_map: true,
+            color,
+            range: f32::INFINITY,
+            cone: NO_CONE,
+        }
+    }
+
+    fn of_light(scene: &Scene, light: &Light, pose: Pose, shadows: bool) -> Result<Self> {
+        // These cameras are one pixel until the size of the depth maps is known.
+        let camera = |projection, focal| {
+            Camera::new(pose, projection, Intrinsics::centered(focal, [1, 1]), [1, 1])
+        };
+        let (camera, cone, has_depth_map) = match light.kind {
+            LightKind::Directional => match shadows.then(|| sun::camera(scene, pose)).flatten() {
+                Some(camera) => (camera, NO_CONE, true),
+                None => (
+                    camera(Projection::Parallel { shear: glam::DVec2::ZERO }, 1.0)?,
+                    NO_CONE,
+                    false,
+                ),
+            },
+            LightKind::Point => {
+                (camera(Projection::Perspective(Lens::Pinhole), 1.0)?, NO_CONE, false)
+            }
+            LightKind::Spot { inner, outer } => {
+                let [full, none] = [inner, outer].map(|angle| angle.to_radians().cos());
+                let slope = 1.0 / (full - none).max(1e-4);
+                let angle = f64::from(outer).clamp(0.01, 179.0).to_radians();
+                // No pinhole sees a very wide beam well.
+                let (lens, edge) = if outer > 65.0 {
+                    (Lens::Fisheye([0.0; 4]), angle)
+                } else {
+                    (Lens::Pinhole, angle.tan())
+                };
+                (
+                    camera(Projection::Perspective(lens), 0.5 / edge)?,
+                    Vec2::new(slope, -none * slope),
+                    shadows,
+                )
+            }
+        };
+        Ok(Self {
+            camera,
+            slide: None,
+            paints: false,
+            has_depth_map,
+            color: light.color * light.intensity,
+            range: light.range,
+            cone,
+        })
+    }
+}
+
+/// Projectors come first, so a projector's place is also its layer of the slides.
+pub(super) fn uniforms(
+    sources: &[Source],
+    eye: DVec3,
+    depth_map_side: u32,
+    slides: Option<&Slides>,
+    gain: f32,
+) -> Vec<SourceUniform> {
+    let mut depth_layers = 0..;
+    let uniform = |(place, source): (usize, &Source)| {
+        let extent = slides.and_then(|slides| slides.extents.get(place));
+        SourceUniform {
+            optics: Optics::of(&source.camera.resampled([depth_map_side; 2]), eye),
+            color: source.color * gain,
+            inverse_range: source.range.recip(),
+            cone: source.cone,
+            slide_extent: extent.copied().unwrap_or_default(),
+            near: source.camera.near.map_or(f32::MIN, |near| near as f32),
+            far: (source.camera.far as f32).min(f32::MAX),
+            slide_layer: extent.map_or(-1, |_| place as i32),
+            depth_layer: source.has_depth_map.then(|| depth_layers.next()).flatten().unwrap_or(-1),
+        }
+    };
+    sources.iter().enumerate().map(uniform).collect()
+}

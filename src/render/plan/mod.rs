@@ -1,0 +1,68 @@
+//! Works out on the host what a pass has to draw, and in which order. Nothing here needs a device.
+
+mod frustum;
+mod items;
+mod lens;
+mod order;
+mod planes;
+mod sieve;
+
+use glam::{DVec3, Vec2};
+
+use super::material::Purpose;
+use super::policy::Policy;
+use crate::{Camera, DepthBuffer, Look, Shading};
+pub(super) use items::{Item, items};
+pub(super) use lens::{LensTile, lens_tiles};
+pub(super) use order::{Batch, DrawList, Indices, Instance};
+pub(super) use planes::Planes;
+
+/// One picture of a scene through a camera.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub items: &'a [Item<'a>],
+    pub camera: &'a Camera,
+    pub look: &'a Look,
+    pub purpose: Purpose,
+    pub samples: u32,
+    pub depth_buffer: DepthBuffer,
+    /// The depth buffer is shared or on show, so the camera's planes must not be moved.
+    pub keeps_planes: bool,
+    /// Back faces are drawn too, since they stop light like any other.
+    pub is_two_sided: bool,
+    pub policy: Policy,
+}
+
+/// A job is drawn through its own camera, or through the pinholes that feed its lens.
+pub(super) struct Window {
+    pub pinhole: Camera,
+    /// Where the pinhole's picture starts in the attachments.
+    pub corner: [u32; 2],
+    /// The pinhole's pixels along one pixel of the job's camera.
+    pub scale: f32,
+}
+
+impl Job<'_> {
+    pub(super) fn plan(&self, window: &Window) -> (DrawList<'_>, Planes) {
+        let seen = frustum::cull(self, window);
+        let planes = Planes::fit(self, window, &seen);
+        (DrawList::of(self, window, &seen), planes)
+    }
+
+    /// What the depth view spans. It is the same for every tile of a picture.
+    pub(super) fn depth_range(&self) -> Vec2 {
+        if self.purpose != Purpose::Color(Shading::Depth) {
+            return Vec2::ZERO;
+        }
+        let pose = self.camera.pose;
+        let depth = |point: DVec3| {
+            (point - pose.eye)
+                .dot(pose.forward())
+                .clamp(self.camera.near.unwrap_or(0.0), self.camera.far) as f32
+        };
+        let depths = self.items.iter().flat_map(Item::corners).map(depth);
+        depths.fold(Vec2::new(f32::MAX, 0.0), |range, depth| {
+            Vec2::new(range.x.min(depth), range.y.max(depth))
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! Fits the near and far planes to what is in view, so that they cut nothing off and depth keeps
+//! its precision at any scale.
+
+use glam::{DVec3, DVec4};
+
+use super::frustum::{Seen, bounds_of};
+use super::{Job, Window};
+use crate::render::material::Purpose;
+use crate::{DepthBuffer, Lens};
+
+/// With the far end at most this many times the near plane, even a coarse buffer tells apart
+/// depths that differ by 4e-6 of their size, so a better near plane is not looked for.
+const EXACT_RATIO: f64 = 64.0;
+/// Up to this ratio it is 1e-4, which does for colour and keeps early depth tests.
+const COLOR_RATIO: f64 = 2000.0;
+/// For a surface that passes through the eye.
+const GREATEST_RATIO: f64 = 1e12;
+
+pub(in crate::render) struct Planes {
+    pub near: f64,
+    pub far: f64,
+    /// The fragment stage must write depth itself.
+    pub exact_depth: bool,
+    /// The fragment stage must apply the camera's own planes.
+    pub cuts: bool,
+}
+
+impl Planes {
+    pub(super) fn fit(job: &Job, window: &Window, seen: &[Seen]) -> Self {
+        let pinhole = &window.pinhole;
+        let mut planes = Self {
+            near: pinhole.near.unwrap_or(0.0),
+            far: pinhole.far,
+            exact_depth: false,
+            cuts: false,
+        };
+        if job.keeps_planes
+            && pinhole.near.is_some()
+            && (pinhole.far.is_finite() || !pinhole.is_parallel())
+        {
+            return planes;
+        }
+        let depths = seen.iter().map(|seen| seen.depths(seen.item.bounds()));
+        let [nearest, farthest] =
+            depths.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([planes.near; 2]);
+        let farthest = farthest.min(pinhole.far).max(1e-20);
+        if pinhole.is_parallel() {
+            let margin = 0.01 * farthest;
+            planes.near = planes.near.max(nearest - margin);
+            planes.far = planes.far.min(farthest + margin);
+            return planes;
+        }
+        let good_enough = nearest.max(farthest / EXACT_RATIO / 0.9);
+        if planes.near < 0.9 * good_enough {
+            let visible = seen.iter().fold(good_enough, nearest_visible);
+            planes.near = planes.near.max(0.9 * visible).max(farthest / GREATEST_RATIO);
+        }
+        let ratio = if job.purpose == Purpose::Holes { EXACT_RATIO } else { COLOR_RATIO };
+        planes.exact_depth = job.policy.has_coarse_depth
+            && job.depth_buffer == DepthBuffer::Reversed
+            && farthest > 1.01 * ratio * planes.near;
+        if planes.exact_depth {
+            planes.cuts = planes.far.is_finite();
+            planes.far = f64::INFINITY;
+        }
+        planes.cuts |= job.camera.lens() != Lens::Pinhole
+            && (job.camera.near.is_some() || job.camera.far.is_finite());
+        planes
+    }
+}
+
+/// The least depth of the item's surface inside the view, if that is under `nearest`.
+fn nearest_visible(mut nearest: f64, seen: &Seen) -> f64 {
+    if seen.depths(seen.item.bounds())[0] >= nearest {
+        return nearest;
+    }
+    let (mesh, depth) = (&seen.item.mesh, seen.clip_from_mesh.row(2));
+    let (mut polygon, mut spare) = (Vec::new(), Vec::new());
+    for cluster in seen.clusters() {
+        if seen.depths(bounds_of(cluster))[0] >= nearest {
+            continue;
+        }
+        for triangle in mesh.indices_of(cluster).as_chunks::<3>().0 {
+            polygon.clear();
+            polygon.extend(triangle.map(|index| mesh.positions()[index as usize].as_dvec3()));
+            for plane in std::iter::once(DVec4::W * nearest - depth).chain(seen.planes) {
+                clip(&polygon, plane, &mut spare);
+                std::mem::swap(&mut polygon, &mut spare);
+                if polygon.is_empty() {
+                    break;
+                }
+            }
+            nearest =
+                polygon.iter().map(|point| depth.dot(point.extend(1.0))).fold(nearest, f64::min);
+        }
+    }
+    nearest
+}
+
+/// One step of Sutherland and Hodgman's clipping.
+fn clip(polygon: &[DVec3], plane: DVec4, kept: &mut Vec<DVec3>) {
+    kept.clear();
+    for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        let [here, there] = [from, to].map(|point| plane.dot(point.extend(1.0)));
+        if here >= 0.0 {
+            kept.push(from);
+        }
+        if (here >= 0.0) != (there >= 0.0) {
+            kept.push(from.lerp(to, here / (here - there)));
+        }
+    }
+}

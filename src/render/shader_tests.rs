@@ -1,0 +1,207 @@
+//! Validates every kind of WGSL module, and holds the host's structs against the shaders'.
+
+use std::collections::HashSet;
+use std::mem::offset_of;
+
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use wgpu::TextureFormat;
+
+use super::lighting::{LightingKey, LightingUniform, SourceUniform};
+use super::material::{Coverage, MaterialKey, MaterialUniform, Placement, SolidKind};
+use super::passes::{Channel, Effect, FinishUniform, ScreenKey, SkyUniform};
+use super::pipelines::{Key, Recipe};
+use super::sampling::Method;
+use super::shader::{FILES, Module};
+use super::surface_key::{DepthKey, PassKey, Product, SurfaceKey, VertexKey};
+use super::user_shader;
+use super::view::{Optics, ViewUniform};
+use crate::{DepthBuffer, Error, Shading, ToneMap, Topology};
+
+const DEPTH: DepthKey =
+    DepthKey { format: TextureFormat::Depth32Float, buffer: DepthBuffer::Reversed, samples: 4 };
+
+/// It reuses names of the renderer's own shaders on purpose.
+const USER_COLOR: &str = "
+    const PI = 3.0;
+    struct Point { view: f32 }
+    var<private> texels: f32;
+    fn checker(at: vec3f) -> Point { return Point(modf(at.x * PI).fract + texels); }
+    fn color(position: vec3f, normal: vec3f, uv: vec2f) -> vec4f { return vec4f(checker(position).view); }";
+
+fn validated(module: &Module) -> naga::Module {
+    let source = module.source();
+    let parsed = naga::front::wgsl::parse_str(&source)
+        .unwrap_or_else(|error| panic!("{module:?}\n{}", error.emit_to_string(&source)));
+    if let Err(error) =
+        Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&parsed)
+    {
+        panic!("{module:?}\n{}", error.emit_to_string(&source));
+    }
+    parsed
+}
+
+fn random_surface(rng: &mut fastrand::Rng) -> SurfaceKey {
+    let shading = if rng.bool() { Shading::Pbr } else { *rng.choice(Shading::ALL).unwrap() };
+    let is_color = rng.u8(..4) > 0;
+    let is_lit = is_color && shading == Shading::Pbr && rng.u8(..4) > 0;
+    let kinds =
+        [None, None, Some(SolidKind::Marble), Some(SolidKind::Volume), Some(SolidKind::User)];
+    let solid = rng.choice(kinds).unwrap();
+    let material = MaterialKey {
+        coverage: rng.choice([Coverage::Opaque, Coverage::Mask, Coverage::Blend]).unwrap(),
+        method: rng.choice([Method::BySampler, Method::AtLevel, Method::ByTaps]).unwrap(),
+        slots: rng.u8(..4),
+        layers: rng.u8(..3),
+        solid,
+        user_color: (solid == Some(SolidKind::User))
+            .then(|| user_shader::prepared("user", USER_COLOR).unwrap()),
+        bump: rng.bool(),
+        is_lit,
+        clearcoat: is_lit && rng.bool(),
+        sheen: is_lit && rng.bool(),
+        transmission: is_lit && rng.bool(),
+        ..MaterialKey::default()
+    };
+    let extras = rng.u32(..4);
+    let lighting = LightingKey {
+        sources: 4 * extras.min(1),
+        depth_maps: extras > 1,
+        slides: extras > 2,
+        backdrop: true,
+    };
+    let channels = [Channel::Range, Channel::Ids, Channel::Normals][..rng.usize(1..=3)].to_vec();
+    let product = match is_color {
+        true => Product::Color { shading, affine: rng.bool(), lighting },
+        false => Product::Geometry { channels, behind_lens: rng.bool() },
+    };
+    let topology = rng
+        .choice([Topology::Triangles, Topology::Triangles, Topology::Lines, Topology::Points])
+        .unwrap();
+    SurfaceKey {
+        pass: PassKey { product, depth: DEPTH, exact_depth: rng.bool(), cuts: rng.bool() },
+        vertex: VertexKey {
+            topology,
+            normals: rng.bool(),
+            tangents: rng.bool(),
+            colors: rng.bool(),
+            uvs: rng.u8(..4),
+        },
+        material,
+        two_sided: rng.bool(),
+        mirrored: rng.bool(),
+    }
+}
+
+fn recipes() -> Vec<Recipe> {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let finish =
+        Effect::Finish { tone_map: ToneMap::Aces, premultiplies: true, blends: true, samples: 1 };
+    let effects = [
+        Effect::Sky(DEPTH),
+        Effect::Downsample { blurs: true },
+        Effect::WarpBits,
+        Effect::WarpColor { averages: true },
+        finish,
+    ];
+    let screens =
+        effects.map(|effect| Key::Screen(ScreenKey { effect, format: TextureFormat::Rgba8Unorm }));
+    screens
+        .into_iter()
+        .chain((0..200).map(|_| Key::Surface(random_surface(&mut rng))))
+        .map(|key| key.recipe())
+        .collect()
+}
+
+#[test]
+fn every_kind_of_module_is_valid_and_every_line_and_constant_is_reached() {
+    let (mut lines, mut declared, mut set) = (HashSet::new(), HashSet::new(), HashSet::new());
+    for recipe in recipes() {
+        let module = validated(&recipe.module);
+        declared.extend(module.overrides.iter().filter_map(|(_, constant)| constant.name.clone()));
+        set.extend(recipe.constants.iter().map(|(name, _)| name.to_string()));
+        lines.extend(recipe.module.source().lines().map(String::from));
+    }
+    for (file, source) in FILES {
+        for line in source.lines().filter(|line| !line.starts_with('#') && !line.contains('$')) {
+            assert!(lines.contains(line), "no module has this line of {file}: {line}");
+        }
+    }
+    // The random materials have at most two layers.
+    set.extend(super::material::Role::CONSTANTS[..18].iter().map(ToString::to_string));
+    assert_eq!(set, declared);
+}
+
+macro_rules! layout {
+    ($type:ty: $($field:ident)+) => {
+        (size_of::<$type>(), vec![$((stringify!($field).to_string(), offset_of!($type, $field))),+])
+    };
+}
+
+#[test]
+fn host_and_shader_structs_have_the_same_layout() {
+    let modules: Vec<_> =
+        recipes().iter().take(60).map(|recipe| validated(&recipe.module)).collect();
+    let in_shader = |name: &str| {
+        let mut types = modules.iter().flat_map(|module| module.types.iter());
+        let (_, found) = types.find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
+        let naga::TypeInner::Struct { members, span } = &found.inner else {
+            panic!("{name} is no struct")
+        };
+        (
+            *span as usize,
+            members
+                .iter()
+                .map(|member| (member.name.clone().unwrap(), member.offset as usize))
+                .collect::<Vec<_>>(),
+        )
+    };
+    assert_eq!(
+        in_shader("Optics"),
+        layout!(Optics: right kind down least_cosine ahead skew position pixel_size focal center first second)
+    );
+    assert_eq!(
+        in_shader("View"),
+        layout!(ViewUniform: clip_from_relative camera eye_high near eye_low far corner size depth_range point_size
+            line_width clip_near mip_level mip_bias max_taps exposure focal)
+    );
+    assert_eq!(in_shader("Placement"), layout!(Placement: u_axis v_axis offset size));
+    assert_eq!(
+        in_shader("Material"),
+        layout!(MaterialUniform: base_color emissive alpha_cutoff specular_color specular sheen_color sheen_roughness
+            absorption thickness metallic roughness ior transmission clearcoat clearcoat_roughness
+            clearcoat_normal_scale normal_scale occlusion_strength light_map_intensity bump_height layer_opacity
+            pattern_from_object first_color second_color placements)
+    );
+    assert_eq!(
+        in_shader("Lighting"),
+        layout!(LightingUniform: env_from_world tiles behind_glass atlas_scale paint_count source_count)
+    );
+    assert_eq!(
+        in_shader("Source"),
+        layout!(SourceUniform: optics color inverse_range cone slide_extent near far slide_layer depth_layer)
+    );
+    assert_eq!(in_shader("Sky"), layout!(SkyUniform: env_from_screen scale));
+    assert_eq!(in_shader("Finish"), layout!(FinishUniform: background offset));
+}
+
+#[test]
+fn a_colour_function_that_cannot_be_a_material_is_refused_with_its_line() {
+    let color = "fn color(position: vec3f, normal: vec3f, uv: vec2f) -> vec4f";
+    let cases = [
+        (format!("{color} {{\n\n return vec4f(oops); }}"), Some(3), "oops"),
+        (format!("{color} {{\n return uv * 2.0; }}"), Some(2), ""),
+        (
+            format!("\n@group(0) @binding(0) var<uniform> a: f32;\n{color} {{ return vec4f(a); }}"),
+            Some(2),
+            "bindings",
+        ),
+        ("\nfn color(uv: vec2f) -> vec4f { return uv.xyxy; }".into(), Some(2), "signature"),
+        ("fn colour() {}".into(), None, "must define"),
+    ];
+    for (source, wanted, words) in cases {
+        let Err(Error::Shader { line, cause, .. }) = user_shader::prepared("user", &source) else {
+            panic!("{source} passed")
+        };
+        assert!(line == wanted && cause.contains(words), "{source}: {line:?} {cause}");
+    }
+}

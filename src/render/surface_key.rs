@@ -1,0 +1,244 @@
+//! What tells the pipelines that draw surfaces apart.
+
+use wgpu::{TextureFormat, VertexFormat, VertexStepMode};
+
+use super::lighting::LightingKey;
+use super::material::{Coverage, MaterialKey, Role, SolidKind};
+use super::passes::{Channel, LIGHT_FORMAT};
+use super::pipelines::Recipe;
+use super::plan::Instance;
+use super::sampling::Method;
+use super::shader::Module;
+use crate::{DepthBuffer, Shading, Topology};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct SurfaceKey {
+    pub pass: PassKey,
+    pub vertex: VertexKey,
+    pub material: MaterialKey,
+    pub two_sided: bool,
+    pub mirrored: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct PassKey {
+    pub product: Product,
+    pub depth: DepthKey,
+    /// The fragment stage writes depth.
+    pub exact_depth: bool,
+    /// The fragment stage applies the camera's planes.
+    pub cuts: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Product {
+    Color { shading: Shading, affine: bool, lighting: LightingKey },
+    Geometry { channels: Vec<Channel>, behind_lens: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct DepthKey {
+    pub format: TextureFormat,
+    pub buffer: DepthBuffer,
+    pub samples: u32,
+}
+
+impl DepthKey {
+    pub(super) fn farthest(self) -> f32 {
+        if self.buffer == DepthBuffer::Reversed { 0.0 } else { 1.0 }
+    }
+
+    pub(super) fn state(self, writes: bool) -> wgpu::DepthStencilState {
+        let compare = match self.buffer {
+            DepthBuffer::Reversed => wgpu::CompareFunction::GreaterEqual,
+            DepthBuffer::Conventional => wgpu::CompareFunction::LessEqual,
+        };
+        wgpu::DepthStencilState {
+            format: self.format,
+            depth_write_enabled: Some(writes),
+            depth_compare: Some(compare),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }
+    }
+}
+
+/// The streams that a draw reads, beside instances and positions, in the order of their buffers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct VertexKey {
+    /// What the mesh was before it became triangles.
+    pub topology: Topology,
+    pub normals: bool,
+    /// For lines, this stream holds each vertex's other end.
+    pub tangents: bool,
+    pub colors: bool,
+    pub uvs: u8,
+}
+
+const DIAGNOSTICS: [Shading; 10] = [
+    Shading::Mip,
+    Shading::MipContinuous,
+    Shading::Anisotropy,
+    Shading::Uv,
+    Shading::UvChecker,
+    Shading::Barycentric,
+    Shading::Wireframe,
+    Shading::Normals,
+    Shading::Depth,
+    Shading::Occlusion,
+];
+
+impl SurfaceKey {
+    pub(super) fn recipe(&self) -> Recipe {
+        let is_triangles = self.vertex.topology == Topology::Triangles;
+        let target = |format, blend| {
+            Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL })
+        };
+        let mut blends = false;
+        let (file, targets) = match &self.pass.product {
+            Product::Color { .. } => {
+                blends = self.material.coverage == Coverage::Blend;
+                (
+                    "color",
+                    vec![target(
+                        LIGHT_FORMAT,
+                        blends.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                    )],
+                )
+            }
+            Product::Geometry { channels, .. } => (
+                "geometry",
+                channels.iter().map(|channel| target(channel.format(), None)).collect(),
+            ),
+        };
+        Recipe {
+            module: Module {
+                file,
+                counts: self.counts(),
+                appendix: self.material.user_color.clone(),
+            },
+            constants: self.constants(),
+            streams: self.streams(),
+            primitive: wgpu::PrimitiveState {
+                front_face: if self.mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
+                cull_mode: (is_triangles && !self.two_sided).then_some(wgpu::Face::Back),
+                ..Default::default()
+            },
+            depth: Some(self.pass.depth.state(!blends)),
+            samples: self.pass.depth.samples,
+            targets,
+        }
+    }
+
+    fn counts(&self) -> Vec<(&'static str, u32)> {
+        let Self { pass, vertex, material, .. } = self;
+        let is_triangles = vertex.topology == Topology::Triangles;
+        let mut flags = vec![
+            ("POINTS", vertex.topology == Topology::Points),
+            ("LINES", vertex.topology == Topology::Lines),
+            ("NORMALS", vertex.normals),
+            ("TANGENTS", vertex.tangents && is_triangles),
+            ("COLORS", vertex.colors),
+            ("EXACT_DEPTH", pass.exact_depth),
+            ("DISCARDS", pass.cuts || material.coverage != Coverage::Opaque),
+            ("SAMPLES_BY_TAPS", material.method == Method::ByTaps),
+            ("MESH_SPACE", material.solid.is_some() || material.bump || material.transmission),
+            ("BUMP", material.bump),
+            ("SOLID", material.solid.is_some()),
+            ("VOLUME", material.solid == Some(SolidKind::Volume)),
+            ("USER_COLOR", material.solid == Some(SolidKind::User)),
+            ("PROCEDURAL", material.solid < Some(SolidKind::Volume)),
+        ];
+        let mut counts = vec![
+            ("UVS", vertex.uvs.into()),
+            ("SLOTS", material.slots.into()),
+            ("LAYERS", material.layers.into()),
+        ];
+        match &pass.product {
+            &Product::Color { shading, affine, lighting } => {
+                // Points and lines without normals have nothing to light.
+                let is_lit = material.is_lit && (is_triangles || vertex.normals);
+                counts.push(("SOURCES", lighting.sources));
+                flags.extend([
+                    ("LIT", is_lit),
+                    ("AFFINE", affine),
+                    ("DIAGNOSTIC", DIAGNOSTICS.contains(&shading)),
+                    (
+                        "BARYCENTRIC",
+                        is_triangles
+                            && matches!(shading, Shading::Barycentric | Shading::Wireframe),
+                    ),
+                    ("CLEARCOAT", material.clearcoat),
+                    ("SHEEN", material.sheen),
+                    ("TRANSMISSION", material.transmission),
+                    ("DEPTH_MAPS", lighting.depth_maps),
+                    ("SLIDES", lighting.slides),
+                ]);
+            }
+            Product::Geometry { channels, behind_lens } => {
+                counts.push(("TARGETS", channels.len() as u32));
+                flags.extend([
+                    ("IDS", channels.contains(&Channel::Ids)),
+                    ("MATERIAL", material.coverage != Coverage::Opaque),
+                    ("BEHIND_LENS", *behind_lens && is_triangles),
+                ]);
+            }
+        }
+        counts.extend(flags.into_iter().map(|(name, is_set)| (name, u32::from(is_set))));
+        counts
+    }
+
+    fn constants(&self) -> Vec<(&'static str, f64)> {
+        let material = &self.material;
+        let mut constants = vec![
+            ("two_sided", u32::from(self.two_sided && self.vertex.normals)),
+            ("cuts", self.pass.cuts.into()),
+            ("sampling", material.method as u32),
+            ("alpha_mode", material.coverage as u32),
+            ("slot_uvs", material.slot_uvs),
+            ("plain_slots", material.plain_slots.into()),
+            ("layer_blends", material.layer_blends.into()),
+            ("layer_ends", material.layer_ends.into()),
+            ("pattern", material.solid.map_or(0, |solid| solid as u32)),
+            ("specular_glossiness", material.specular_glossiness.into()),
+        ];
+        let slots = Role::CONSTANTS.into_iter().zip(material.role_slots);
+        constants.extend(slots.filter_map(|(name, slot)| Some((name, u32::from(slot?)))));
+        constants.push(match &self.pass.product {
+            Product::Color { shading, .. } => {
+                ("shown", DIAGNOSTICS.iter().position(|known| known == shading).unwrap_or(0) as u32)
+            }
+            Product::Geometry { channels, .. } => (
+                "channels",
+                channels.iter().rev().fold(0, |bits, &channel| bits << 4 | channel as u32),
+            ),
+        });
+        constants.into_iter().map(|(name, value)| (name, f64::from(value))).collect()
+    }
+
+    fn streams(&self) -> Vec<(VertexStepMode, u64, Vec<wgpu::VertexAttribute>)> {
+        let vertex = self.vertex;
+        let instance =
+            wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4, 3 => Uint32];
+        let by_location = [
+            (true, VertexFormat::Float32x3),
+            (vertex.normals, VertexFormat::Float32x3),
+            (vertex.tangents, VertexFormat::Float32x4),
+            (vertex.colors, VertexFormat::Unorm16x4),
+            (vertex.uvs > 0, VertexFormat::Float32x2),
+            (vertex.uvs > 1, VertexFormat::Float32x2),
+            (vertex.uvs > 2, VertexFormat::Float32x2),
+        ];
+        let present = by_location.into_iter().zip(4..).filter(|&((is_present, _), _)| is_present);
+        let per_vertex = present.map(|((_, format), shader_location)| {
+            (
+                VertexStepMode::Vertex,
+                format.size(),
+                vec![wgpu::VertexAttribute { format, offset: 0, shader_location }],
+            )
+        });
+        std::iter::once((VertexStepMode::Instance, size_of::<Instance>() as u64, instance.to_vec()))
+            .chain(per_vertex)
+            .collect()
+    }
+}

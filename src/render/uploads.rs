@@ -1,0 +1,160 @@
+//! A scene's data on the device: each piece goes up once and is freed with its source.
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use wgpu::{BufferUsages, TextureFormat, TextureView};
+
+use super::cache::{Identity, WhileAlive};
+use super::gpu::{Gpu, Shape};
+use super::sampling::SamplerKey;
+use crate::scene::Stream;
+use crate::scene::mips::{self, Encoding, Levels, MipChain};
+use crate::{Environment, Error, Result, Texture, Volume};
+
+/// Staging copies are let go each time about this many bytes have been written.
+const FLUSH_BYTES: usize = 24 << 20;
+
+#[derive(Default)]
+pub(super) struct Uploads {
+    buffers: WhileAlive<(), wgpu::Buffer>,
+    images: WhileAlive<Encoding, TextureView>,
+    /// Volumes and environments' atlases.
+    others: WhileAlive<(), TextureView>,
+    samplers: FxHashMap<SamplerKey, wgpu::Sampler>,
+    unflushed: usize,
+}
+
+impl Uploads {
+    pub(super) fn sweep(&mut self) {
+        self.buffers.sweep();
+        self.images.sweep();
+        self.others.sweep();
+    }
+
+    pub(super) fn buffer<T: Pod + Send + Sync>(
+        &mut self,
+        gpu: &Gpu,
+        stream: &Stream<T>,
+        usage: BufferUsages,
+    ) -> wgpu::Buffer {
+        let upload = || {
+            let buffer = gpu.buffer(stream, usage);
+            count_staged(&mut self.unflushed, gpu, size_of_val(stream.as_slice()));
+            buffer
+        };
+        self.buffers.0.entry((Identity::of(stream), ())).or_insert_with(upload).clone()
+    }
+
+    pub(super) fn sampler(&mut self, gpu: &Gpu, key: SamplerKey) -> wgpu::Sampler {
+        self.samplers
+            .entry(key)
+            .or_insert_with(|| gpu.device.create_sampler(&key.descriptor()))
+            .clone()
+    }
+
+    pub(super) fn image(
+        &mut self,
+        gpu: &Gpu,
+        texture: &Texture,
+        encoding: Encoding,
+    ) -> Result<TextureView> {
+        self.images(gpu, [(texture, encoding)])?;
+        Ok(self.images.0[&(Identity::of(&texture.0), encoding)].clone())
+    }
+
+    /// Decodes those that are new in parallel, each going up as soon as it is ready.
+    pub(super) fn images<'a>(
+        &mut self,
+        gpu: &Gpu,
+        wanted: impl IntoIterator<Item = (&'a Texture, Encoding)>,
+    ) -> Result<()> {
+        let mut seen = FxHashSet::default();
+        let mut missing: Vec<_> = (wanted.into_iter())
+            .map(|(texture, encoding)| ((Identity::of(&texture.0), encoding), texture))
+            .filter(|(key, _)| !self.images.0.contains_key(key) && seen.insert(key.clone()))
+            .collect();
+        if missing.is_empty() {
+            return Ok(());
+        }
+        // The largest go first, so that the threads finish together.
+        missing.sort_by_key(|(_, texture)| std::cmp::Reverse(texture.texel_count()));
+        let shared = std::sync::Mutex::new(self);
+        missing.into_iter().par_bridge().try_for_each(|(key, texture)| {
+            let chain = fitted_chain(texture, key.1, gpu.limits.max_texture_dimension_2d)?;
+            let mut uploads = shared.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+            let view =
+                gpu.filled(Shape::upload(chain.size, format_of(&chain, key.1)), &chain.bytes());
+            let bytes = chain.bytes().iter().map(|level| level.len()).sum();
+            drop(chain);
+            uploads.images.0.insert(key, view);
+            count_staged(&mut uploads.unflushed, gpu, bytes);
+            Ok(())
+        })
+    }
+
+    pub(super) fn volume(&mut self, gpu: &Gpu, volume: &Volume) -> Result<TextureView> {
+        let most = gpu.limits.max_texture_dimension_3d;
+        if volume.size.iter().any(|&side| side > most) {
+            return Err(Error::Device(format!(
+                "a volume's sides can be at most {most}, not {:?}",
+                volume.size
+            )));
+        }
+        let upload = || {
+            let [width, height, layers] = volume.size;
+            let shape = Shape {
+                layers,
+                dimension: wgpu::TextureDimension::D3,
+                ..Shape::upload([width, height], TextureFormat::Rgba8UnormSrgb)
+            };
+            let levels = mips::volume_levels(volume);
+            gpu.filled(shape, &levels.iter().map(|level| level.as_flattened()).collect::<Vec<_>>())
+        };
+        Ok(self.others.0.entry((Identity::of(&volume.texels), ())).or_insert_with(upload).clone())
+    }
+
+    pub(super) fn atlas(&mut self, gpu: &Gpu, environment: &Environment) -> Result<TextureView> {
+        let atlas = environment.atlas()?;
+        let upload = || {
+            gpu.filled(
+                Shape::upload(atlas.size, TextureFormat::Rgba16Float),
+                &[bytemuck::cast_slice(&atlas.texels)],
+            )
+        };
+        Ok(self.others.0.entry((Identity::of(&environment.0), ())).or_insert_with(upload).clone())
+    }
+}
+
+fn count_staged(unflushed: &mut usize, gpu: &Gpu, bytes: usize) {
+    *unflushed += bytes;
+    if *unflushed >= FLUSH_BYTES {
+        *unflushed = 0;
+        gpu.flush_uploads();
+    }
+}
+
+/// The texture's mip chain, scaled down with a warning if a side is above `max_side`.
+pub(super) fn fitted_chain(
+    texture: &Texture,
+    encoding: Encoding,
+    max_side: u32,
+) -> Result<MipChain> {
+    let chain = MipChain::of(texture, encoding)?.within(max_side);
+    if chain.size != texture.size() {
+        let ([width, height], [new_width, new_height]) = (texture.size(), chain.size);
+        log::warn!(
+            "{}: {width}x{height} is above the limit of {max_side} a side, so it is scaled down to {new_width}x{new_height}",
+            texture.name()
+        );
+    }
+    Ok(chain)
+}
+
+pub(super) fn format_of(chain: &MipChain, encoding: Encoding) -> TextureFormat {
+    match chain.levels {
+        Levels::Halves(_) => TextureFormat::Rgba16Float,
+        Levels::Bytes(_) if encoding.is_color() => TextureFormat::Rgba8UnormSrgb,
+        Levels::Bytes(_) => TextureFormat::Rgba8Unorm,
+    }
+}
