@@ -1,6 +1,10 @@
 //! Render any model through any pinhole camera, exact to the pixel, with or without a GPU.
 
+#[cfg(feature = "cli")]
+mod batch;
 mod camera;
+#[cfg(feature = "cli")]
+mod cli;
 mod error;
 mod formats;
 mod frame;
@@ -9,6 +13,8 @@ mod reproject;
 mod scene;
 
 pub use camera::*;
+#[cfg(feature = "cli")]
+pub use cli::run_cli;
 pub use error::{Error, Result};
 pub use formats::*;
 pub use frame::*;

@@ -85,7 +85,7 @@ impl Golden {
             Ok(comparison) if comparison.passed() => {}
             Ok(comparison) => {
                 let [actual, _] = golden.failure_paths();
-                let (path, actual) = (golden.path.display(), actual.display());
+                let (path, actual) = (golden.path().display(), actual.display());
                 panic!("{actual} differs from {path}: {comparison}\n{remedy}");
             }
             Err(error) if golden.path.exists() => panic!("{error}"),
@@ -110,7 +110,12 @@ impl Golden {
         Ok(compare(&actual, &golden, &self.tolerance))
     }
 
-    fn failure_paths(&self) -> [PathBuf; 2] {
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Where a failure leaves the picture and the heat map.
+    pub(crate) fn failure_paths(&self) -> [PathBuf; 2] {
         let beside = match (&self.failures, self.path.file_name()) {
             (Some(folder), Some(name)) => folder.join(name),
             _ => self.path.clone(),

@@ -114,7 +114,7 @@ impl Comparison {
         self.faults.is_empty()
     }
 
-    fn failure(fault: String) -> Self {
+    pub(crate) fn failure(fault: String) -> Self {
         Self { faults: vec![fault], ..Self::default() }
     }
 

@@ -67,7 +67,7 @@ impl View {
         }
     }
 
-    fn at_size(&self, size: [u32; 2]) -> Result<Camera> {
+    pub(crate) fn at_size(&self, size: [u32; 2]) -> Result<Camera> {
         check::size(size)?;
         let camera = &self.camera;
         match self.resizing {

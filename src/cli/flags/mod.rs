@@ -1,0 +1,177 @@
+//! The flags that `render` and `view` share, and the scene that they describe.
+
+mod camera;
+mod look;
+mod projector;
+pub(super) mod values;
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use self::camera::CameraFlags;
+use self::look::LookFlags;
+pub(super) use self::look::SamplingFlags;
+use self::projector::ProjectorFlags;
+use self::values::Times;
+use crate::formats::setup::USUAL_SIZE;
+use crate::{
+    Bounds, Camera, CameraFile, CameraSettings, Error, LoadOptions, LoadReport, Look, Result,
+    Setup, Up, View,
+};
+
+/// How files are read.
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Reading")]
+pub(crate) struct LoadFlags {
+    /// Make warnings errors
+    #[arg(long)]
+    pub strict: bool,
+    /// Refuse references that lead out of a model's folder, for untrusted input
+    #[arg(long)]
+    confine: bool,
+    /// The glTF scene to show
+    #[arg(long, value_name = "NAME_OR_INDEX")]
+    gltf_scene: Option<String>,
+    /// The glTF material variant to show
+    #[arg(long, value_name = "NAME_OR_INDEX")]
+    variant: Option<String>,
+}
+
+impl LoadFlags {
+    pub(crate) fn options(&self) -> LoadOptions {
+        let Self { strict, confine, gltf_scene, variant } = self.clone();
+        LoadOptions { strict, confine, gltf_scene, variant }
+    }
+}
+
+/// The inputs, and the camera and look flags. [`load`](Self::load) turns them into a [`Stage`].
+#[derive(Args, Clone, Debug)]
+pub(crate) struct SceneFlags {
+    /// Models (glTF, GLB, OBJ, PLY, STL) or a .toml scene; with none, the built-in demo
+    #[arg(value_name = "INPUT", help_heading = "Arguments")]
+    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub camera: CameraFlags,
+    #[command(flatten)]
+    look: LookFlags,
+    /// The moment in the animation; or START:END for a sequence that stops short of END
+    #[arg(long, value_name = "SECONDS", value_parser = values::times, help_heading = "Animation")]
+    pub time: Option<Times>,
+    /// The animation clip, or `all` [default: the first]
+    #[arg(long, value_name = "NAME_OR_INDEX", help_heading = "Animation")]
+    clip: Option<String>,
+    #[command(flatten)]
+    projector: ProjectorFlags,
+    #[command(flatten)]
+    pub load: LoadFlags,
+}
+
+/// A loaded scene, with the flags laid over what its files say.
+#[derive(Clone, Debug)]
+pub(crate) struct Stage {
+    /// `cameras` holds those of `--cameras`, and `report.files` every file that was read.
+    pub setup: Setup,
+    /// What the flags change in a stored camera.
+    changes: CameraSettings,
+    chosen: Option<String>,
+}
+
+impl SceneFlags {
+    /// The checks that need no file, so that a slip does not wait for a large model.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.look.over(Look::default()).check()
+    }
+
+    /// Reads all files. Their warnings are left in `setup.report`.
+    pub(crate) fn load(&self) -> Result<Stage> {
+        self.check()?;
+        let options = self.load.options();
+        let stored = self.camera.cameras.as_ref().map(|path| CameraFile::load_with(path, &options));
+        let stored = stored.transpose()?;
+        let mut setup = Setup::load_with(&self.inputs, &options)?;
+        if let Some((cameras, report)) = stored {
+            (setup.cameras, setup.size) = (Some(cameras), None);
+            add_report(&mut setup.report, report);
+        }
+        let flags = self.camera.settings();
+        setup.scene.up = flags.up.map_or(setup.scene.up, |up| up.0);
+        setup.camera = flags.over(&setup.camera);
+        setup.size = self.camera.size.or(setup.size);
+        self.look.apply(&mut setup, &options)?;
+        self.pose(&mut setup)?;
+        self.projector.add_to(&mut setup, &options)?;
+        let changes = CameraSettings { up: Some(Up(setup.scene.up)), ..flags };
+        Ok(Stage { setup, changes, chosen: self.camera.camera.clone() })
+    }
+
+    fn pose(&self, setup: &mut Setup) -> Result<()> {
+        if self.time.is_none() && self.clip.is_none() {
+            return Ok(());
+        }
+        setup.time = self.time.map(|times| times.start).or(setup.time);
+        setup.clip = self.clip.clone().or(setup.clip.take());
+        setup.scene.pose(setup.clip.as_deref(), setup.time.unwrap_or(0.0))
+    }
+}
+
+impl Stage {
+    /// Every view that the flags ask for; at least one. A camera with no pose frames `bounds`.
+    pub(crate) fn cameras(&self, bounds: Bounds) -> Result<Vec<Camera>> {
+        let resolve = |view: &View| view.resolve(&self.changes, self.setup.size, bounds);
+        let camera = match (&self.setup.cameras, &self.chosen) {
+            (Some(file), None) => return file.views.iter().map(resolve).collect(),
+            (Some(file), Some(name)) => resolve(file.find(name)?),
+            (None, Some(name)) => {
+                self.changes.apply(&self.setup.scene.camera(name, self.setup.size)?, bounds)
+            }
+            (None, None) => self.setup.camera.camera(self.size(), bounds),
+        };
+        Ok(vec![camera?])
+    }
+
+    /// The image's size, for a camera that brings none.
+    pub(crate) fn size(&self) -> [u32; 2] {
+        self.setup.size.unwrap_or(USUAL_SIZE)
+    }
+
+    /// Whether the views come from a camera file or a model, not from camera settings.
+    pub(crate) fn has_stored_cameras(&self) -> bool {
+        self.setup.cameras.is_some() || self.chosen.is_some()
+    }
+
+    /// Whether the camera is one of a model's own, which its animation may move.
+    pub(crate) fn has_model_camera(&self) -> bool {
+        self.setup.cameras.is_none() && self.chosen.is_some()
+    }
+
+    /// The point that rigs turn about and converge on.
+    pub(crate) fn pivot(&self, bounds: Bounds) -> glam::DVec3 {
+        if self.has_stored_cameras() { &self.changes } else { &self.setup.camera }.pivot(bounds)
+    }
+}
+
+fn add_report(report: &mut LoadReport, other: LoadReport) {
+    report.files.extend(other.files);
+    report.warnings.extend(other.warnings);
+}
+
+/// The named view of a file, or its only one.
+pub(super) fn one_view<'a>(file: &'a CameraFile, name: Option<&str>) -> Result<&'a View> {
+    match (name, &file.views[..]) {
+        (Some(name), _) => file.find(name),
+        (None, [only]) => Ok(only),
+        (None, all) => {
+            let cause = format!("it must say which of the file's {} cameras to use", all.len());
+            Err(Error::invalid("camera", cause))
+        }
+    }
+}
+
+/// Blames a flag of another camera, such as `--projector-fov` in place of `--fov`.
+pub(super) fn prefixed(prefix: &str, error: Error) -> Error {
+    match error {
+        Error::Invalid { argument, cause } => Error::invalid(format!("{prefix}-{argument}"), cause),
+        other => other,
+    }
+}

@@ -1,0 +1,86 @@
+//! What `info` says of cameras.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{Text, numbers};
+use crate::{Camera, CameraFile, Intrinsics, Lens, View};
+
+#[derive(Serialize)]
+pub(super) struct FileFacts {
+    format: &'static str,
+    cameras: Vec<CameraFacts>,
+}
+
+impl FileFacts {
+    pub(super) fn new(file: &CameraFile) -> Self {
+        Self { format: file.format, cameras: file.views.iter().map(CameraFacts::of_view).collect() }
+    }
+
+    pub(super) fn text(&self) -> Text {
+        let mut text = Text::default();
+        text.line("format", self.format);
+        text.indexed("cameras", &self.cameras);
+        text
+    }
+}
+
+/// What the file does not hold is none.
+#[derive(Serialize)]
+pub(super) struct CameraFacts {
+    name: String,
+    size: Option<[u32; 2]>,
+    projection: &'static str,
+    intrinsics: [f64; 5],
+    distortion: Vec<f64>,
+    eye: Option<[f64; 3]>,
+    world_to_camera: Option<[[f64; 4]; 4]>,
+    photograph: Option<String>,
+}
+
+impl CameraFacts {
+    pub(super) fn new(camera: &Camera) -> Self {
+        let Intrinsics { fx, fy, cx, cy, skew } = camera.intrinsics();
+        Self {
+            name: camera.name().unwrap_or_default().to_owned(),
+            size: Some(camera.size()),
+            projection: match camera.lens() {
+                _ if camera.is_parallel() => "parallel",
+                Lens::Fisheye(_) => "fisheye",
+                Lens::Pinhole | Lens::RadialTangential(_) => "perspective",
+            },
+            intrinsics: [fx, fy, cx, cy, skew],
+            distortion: camera.lens().coefficients().to_vec(),
+            eye: Some(camera.pose().eye().to_array()),
+            world_to_camera: Some(camera.pose().world_to_camera().transpose().to_cols_array_2d()),
+            photograph: None,
+        }
+    }
+
+    pub(super) fn of_view(view: &View) -> Self {
+        let facts = Self::new(&view.camera);
+        Self {
+            name: view.name.clone(),
+            size: facts.size.filter(|_| view.has_size),
+            eye: facts.eye.filter(|_| view.has_pose),
+            world_to_camera: facts.world_to_camera.filter(|_| view.has_pose),
+            photograph: view.photograph.as_ref().map(|path| path.display().to_string()),
+            ..facts
+        }
+    }
+}
+
+impl fmt::Display for CameraFacts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let size =
+            self.size.map_or("no size".into(), |[width, height]| format!("{width}x{height}"));
+        let eye = self.eye.map_or("no pose".into(), |eye| format!("eye {}", numbers(&eye)));
+        let intrinsics = numbers(&self.intrinsics);
+        write!(f, "{}  {size}  {}  {eye}  intrinsics {intrinsics}", self.name, self.projection)?;
+        if !self.distortion.is_empty() {
+            write!(f, "  distortion {}", numbers(&self.distortion))?;
+        }
+        Ok(())
+    }
+}

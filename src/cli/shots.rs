@@ -1,0 +1,201 @@
+//! From one camera or many to every view of a batch: rigs, then moments, eyes and tiles.
+
+use clap::{Args, ValueEnum};
+
+use super::flags::Stage;
+use super::flags::values::{self, Times};
+use crate::batch::{Join, Shot, stem};
+use crate::camera::check;
+use crate::{Bounds, Camera, Error, Result};
+
+const USUAL_FPS: f64 = 30.0;
+/// More views than this are a slip of the finger.
+const MOST_SHOTS: usize = 1_000_000;
+/// The moments at which a sequence's bounds are measured, so that one framing holds throughout.
+const BOUNDS_SAMPLES: usize = 16;
+/// The stereographer's rule of thumb for comfortable parallax.
+const CONVERGENCE_OVER_EYE_DISTANCE: f64 = 30.0;
+
+#[derive(Args)]
+#[command(next_help_heading = "Many views")]
+pub(super) struct ShotFlags {
+    /// N views on a circle around the target
+    #[arg(long, value_name = "N")]
+    turntable: Option<u32>,
+    /// N views that zoom to a field of view while the target keeps its size
+    #[arg(long, value_name = "DEG,N", value_parser = values::numbers::<2>)]
+    #[arg(conflicts_with = "turntable")]
+    dolly_zoom: Option<[f64; 2]>,
+    /// Off-axis stereo. A pair is two views, named left and right [default: pair]
+    #[arg(long, value_name = "LAYOUT", num_args = 0..=1, default_missing_value = "pair")]
+    stereo: Option<Stereo>,
+    /// The distance between the eyes [default: a thirtieth of the convergence]
+    #[arg(long, value_name = "DISTANCE", requires = "stereo")]
+    eye_distance: Option<f64>,
+    /// The depth at which both eyes agree; may be inf [default: the target's]
+    #[arg(long, value_name = "DISTANCE", requires = "stereo")]
+    convergence: Option<f64>,
+    /// One tile of the image: COLUMN,ROW (from 0 at the top left),COLUMNS,ROWS
+    #[arg(long, value_name = "C,R,CS,RS", value_parser = values::counts::<4>)]
+    tile: Option<[u32; 4]>,
+    /// Views a second of a --time range, or with none of the whole clip [default: 30]
+    #[arg(long, value_name = "RATE", help_heading = "Animation")]
+    fps: Option<f64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Stereo {
+    Pair,
+    SideBySide,
+    Anaglyph,
+}
+
+impl ShotFlags {
+    /// A sequence leaves the scene posed at one of its moments.
+    pub(super) fn shots(&self, stage: &mut Stage, times: Option<Times>) -> Result<Vec<Shot>> {
+        let Some(moments) = self.moments(stage, times)? else {
+            let bounds = stage.setup.scene.bounds();
+            return self.eyes(self.rig(stage, bounds)?, stage, bounds);
+        };
+        let bounds = swept_bounds(stage, &moments)?;
+        let mut cameras = self.rig(stage, bounds)?;
+        check_count("fps", moments.len() as f64 * cameras.len() as f64)?;
+        let mut shots = Vec::new();
+        for (frame, &time) in moments.iter().enumerate() {
+            if stage.has_model_camera() {
+                pose(stage, time)?;
+                cameras = self.rig(stage, bounds)?;
+            }
+            let named = labelled(&cameras).map(|camera| suffixed(camera, frame)).collect();
+            let eyes = self.eyes(named, stage, bounds)?;
+            shots.extend(eyes.into_iter().map(|shot| Shot { time: Some(time), ..shot }));
+        }
+        Ok(shots)
+    }
+
+    /// None unless a sequence is asked for.
+    fn moments(&self, stage: &Stage, times: Option<Times>) -> Result<Option<Vec<f64>>> {
+        let start = times.map_or(0.0, |times| times.start);
+        let end = match (times.and_then(|times| times.end), self.fps) {
+            (Some(end), _) => end,
+            (None, Some(_)) => stage.setup.scene.duration(stage.setup.clip.as_deref())?,
+            (None, None) => return Ok(None),
+        };
+        let fps = check::positive("fps", self.fps.unwrap_or(USUAL_FPS))?;
+        // glTF keeps times in f32, whose rounding must not add a frame.
+        let count = check_count("fps", ((end - start) * fps - 1e-3).ceil().max(1.0))?;
+        Ok(Some((0..count).map(|frame| start + frame as f64 / fps).collect()))
+    }
+
+    fn rig(&self, stage: &Stage, bounds: Bounds) -> Result<Vec<Camera>> {
+        let pivot = stage.pivot(bounds);
+        let views = match (self.turntable, self.dolly_zoom) {
+            (Some(count), _) if !stage.has_stored_cameras() => {
+                stage.setup.camera.turntable(count, stage.size(), bounds)?
+            }
+            (Some(count), _) => {
+                only("turntable", stage, bounds)?.turntable(pivot, stage.setup.scene.up, count)?
+            }
+            (None, Some([fov, count])) => {
+                dolly_zoom(&only("dolly-zoom", stage, bounds)?, pivot, fov, count)?
+            }
+            (None, None) => return stage.cameras(bounds),
+        };
+        Ok(views.into_iter().enumerate().map(|(step, camera)| suffixed(camera, step)).collect())
+    }
+
+    fn eyes(&self, cameras: Vec<Camera>, stage: &Stage, bounds: Bounds) -> Result<Vec<Shot>> {
+        let Some(layout) = self.stereo else {
+            return cameras.into_iter().map(|camera| self.tiled(camera).map(Shot::from)).collect();
+        };
+        let mut shots = Vec::new();
+        for camera in labelled(&cameras) {
+            let [left, right] = self.pair(&camera, stage.pivot(bounds), bounds)?;
+            let (left, right) = (self.tiled(left)?, self.tiled(right)?);
+            let join = match layout {
+                Stereo::SideBySide => Join::SideBySide,
+                Stereo::Anaglyph => Join::Anaglyph,
+                Stereo::Pair => {
+                    shots.extend([suffixed(left, "left").into(), suffixed(right, "right").into()]);
+                    continue;
+                }
+            };
+            shots.push(Shot { right: Some((Box::new(right), join)), ..left.into() });
+        }
+        Ok(shots)
+    }
+
+    fn pair(&self, camera: &Camera, pivot: glam::DVec3, bounds: Bounds) -> Result<[Camera; 2]> {
+        // Inside a scene, its middle may lie behind the camera.
+        let depths = [camera.depth_of(pivot), bounds.size().length() / 2.0];
+        let depth = depths.into_iter().find(|&depth| depth > 0.0 && depth.is_finite());
+        let depth = depth.unwrap_or(1.0);
+        let convergence = self.convergence.unwrap_or(depth);
+        let scale = if convergence > 0.0 && convergence.is_finite() { convergence } else { depth };
+        camera
+            .stereo(self.eye_distance.unwrap_or(scale / CONVERGENCE_OVER_EYE_DISTANCE), convergence)
+    }
+
+    fn tiled(&self, camera: Camera) -> Result<Camera> {
+        match self.tile {
+            Some([column, row, columns, rows]) => camera.tile([column, row], [columns, rows]),
+            None => Ok(camera),
+        }
+    }
+}
+
+fn only(flag: &str, stage: &Stage, bounds: Bounds) -> Result<Camera> {
+    match <[Camera; 1]>::try_from(stage.cameras(bounds)?) {
+        Ok([camera]) => Ok(camera),
+        Err(_) => Err(Error::invalid(flag, "it starts from one camera; choose it with --camera")),
+    }
+}
+
+/// From the camera's own field of view to `last_fov`, in even steps.
+fn dolly_zoom(
+    first: &Camera,
+    pivot: glam::DVec3,
+    last_fov: f64,
+    count: f64,
+) -> Result<Vec<Camera>> {
+    check::half_tangent("dolly-zoom", last_fov)?;
+    let steps = check_count("dolly-zoom", count)?;
+    let half_height = f64::from(first.size()[1]) / 2.0;
+    let first_fov = 2.0 * half_height.atan2(first.intrinsics().fy).to_degrees();
+    let view = |step: usize| {
+        let share = if steps == 1 { 1.0 } else { step as f64 / (count - 1.0) };
+        first.dolly_zoom(pivot, first_fov + (last_fov - first_fov) * share)
+    };
+    (0..steps).map(view).collect()
+}
+
+fn check_count(flag: &str, count: f64) -> Result<usize> {
+    if count.fract() == 0.0 && (1.0..=MOST_SHOTS as f64).contains(&count) {
+        return Ok(count as usize);
+    }
+    Err(Error::invalid(flag, format!("it must give from 1 to {MOST_SHOTS} views, not {count}")))
+}
+
+fn pose(stage: &mut Stage, time: f64) -> Result<()> {
+    stage.setup.scene.pose(stage.setup.clip.as_deref(), time)
+}
+
+fn swept_bounds(stage: &mut Stage, moments: &[f64]) -> Result<Bounds> {
+    let samples = moments.iter().step_by(moments.len().div_ceil(BOUNDS_SAMPLES));
+    samples.chain(moments.last()).try_fold(Bounds::EMPTY, |bounds, &time| {
+        pose(stage, time).map(|()| bounds.union(stage.setup.scene.bounds()))
+    })
+}
+
+/// Where there are several cameras, one with no name takes its index.
+fn labelled(cameras: &[Camera]) -> impl Iterator<Item = Camera> {
+    cameras.iter().cloned().enumerate().map(|(index, camera)| match camera.name() {
+        None if cameras.len() > 1 => suffixed(camera, index),
+        _ => camera,
+    })
+}
+
+fn suffixed(camera: Camera, suffix: impl std::fmt::Display) -> Camera {
+    let prefix = camera.name().map(|name| format!("{}_", stem(name))).unwrap_or_default();
+    camera.with_name(format!("{prefix}{suffix}"))
+}
