@@ -18,7 +18,7 @@ use crate::scene::Pixels;
 use crate::{Error, Result, Texture};
 
 /// How the names of image files usually end.
-pub(super) const EXTENSIONS: [&str; 12] =
+pub(crate) const EXTENSIONS: [&str; 12] =
     ["png", "jpg", "jpeg", "tga", "bmp", "tif", "tiff", "webp", "gif", "ktx2", "hdr", "exr"];
 
 const FORMATS: &str = "PNG, JPEG, WebP, TGA, BMP, GIF, TIFF, KTX2, HDR and EXR are read";

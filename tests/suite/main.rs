@@ -1,5 +1,7 @@
 //! All integration tests, in one binary so that they link once.
 
+#[cfg(feature = "cli")]
+mod cli;
 mod compare;
 mod gltf;
 mod models;
