@@ -9,6 +9,7 @@ use image::{ImageBuffer, ImageResult, Luma, Rgba, RgbaImage};
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/scenes/textures");
 
 fn main() -> ImageResult<()> {
+    std::fs::create_dir_all(FOLDER)?;
     let checker = |uv: Vec2| Vec3::splat(f32::from(u8::from((uv.x < 0.5) == (uv.y < 0.5))));
     save("checker", [128; 2], |uv| checker(uv).extend(1.0))?;
     save("landscape", [192, 128], |uv| landscape(uv).extend(1.0))?;

@@ -117,8 +117,10 @@ pub(super) fn add_projectors(table: &Table, files: &mut Files, scene: &mut Scene
     };
     let Some(views) = stored else {
         let image = files.image(table.require("image")?)?;
-        let camera = keys.settings.camera(keys.size.unwrap_or(image.size()), bounds);
-        return add(camera.map(|camera| Projector::new(image, camera)));
+        return add(match keys.size {
+            Some(size) => keys.settings.camera(size, bounds).map(|c| Projector::new(image, c)),
+            None => Projector::aimed(image, &keys.settings, bounds),
+        });
     };
     views.iter().try_for_each(|view| {
         let image = match image {

@@ -43,7 +43,7 @@ impl Objects {
         if node.name.is_empty() {
             node.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         }
-        let mut model = self.model(path, choices, files)?;
+        let mut model = self.model(path, choices, files).map_err(|error| table.blame(error))?;
         self.nodes += model.nodes().count() as u64;
         limits::check("nodes", self.nodes, limits::NODES).map_err(|e| table.whole.error(e))?;
         self.dress(&dressing, &mut model)?;

@@ -148,15 +148,20 @@ impl<'a> Table<'a> {
     }
 }
 
-/// A slip of one or two letters is the likeliest cause, and then a key that starts alike.
+/// A slip of one or two letters is the likeliest cause, then a first word left out, and then a
+/// key that starts alike.
 fn nearest<'k>(key: &str, known: &[&'k str]) -> &'k str {
     let key: String = key.replace("colour", "color").chars().take(64).collect();
-    let score = |known: &str| {
-        let slips = strsim::damerau_levenshtein(&key, known).min(3);
-        let is_tail = known.ends_with(&format!("-{key}"));
-        strsim::jaro_winkler(&key, known) - slips as f64 + f64::from(u8::from(is_tail))
+    let distance = |known: &&str| {
+        let slips = strsim::damerau_levenshtein(&key, known);
+        let unlikeness = (1000.0 * (1.0 - strsim::jaro_winkler(&key, known))) as usize;
+        match slips {
+            ..=2 => (slips, unlikeness),
+            _ if known.ends_with(&format!("-{key}")) => (3, slips),
+            _ => (4, unlikeness),
+        }
     };
-    known.iter().copied().min_by(|a, b| score(b).total_cmp(&score(a))).unwrap_or_default()
+    known.iter().copied().min_by_key(distance).unwrap_or_default()
 }
 
 /// The keys of a struct, which its derived `Deserialize` tells to any deserializer.
