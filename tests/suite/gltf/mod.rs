@@ -4,6 +4,7 @@ mod animation;
 mod compression;
 mod corpus;
 mod damage;
+mod drawing;
 mod fidelity;
 mod geometry;
 mod materials;
