@@ -22,7 +22,8 @@ fn lattice_values(seeds: vec4u) -> vec4f {
 }
 
 fn value_noise(at: vec3f) -> f32 {
-    let strides = vec3u(0x8da6b343u, 0xd8163841u, 0xcb1ab31fu);
+    // Not a `let`: naga folds that wrongly when it applies pipeline constants.
+    var strides = vec3u(0x8da6b343u, 0xd8163841u, 0xcb1ab31fu);
     let cell = bitcast<vec3u>(vec3i(floor(at))) * strides;
     let seeds = cell.x + cell.y + cell.z + vec4u(0u, strides.x, strides.y, strides.x + strides.y);
     let t = smoothstep(vec3f(0.0), vec3f(1.0), fract(at));
