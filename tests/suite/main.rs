@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod cameras;
 mod compare;
 mod gltf;
 mod models;
