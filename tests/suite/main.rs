@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 mod cli;
 mod cameras;
+mod exactness;
 mod compare;
 mod gltf;
 mod models;
