@@ -3,8 +3,8 @@
 #[cfg(feature = "cli")]
 mod cli;
 mod cameras;
-mod exactness;
 mod compare;
+mod exactness;
 mod gltf;
 mod models;
 mod mutation;

@@ -32,14 +32,18 @@ fn markers_land_where_the_model_projects_them() {
             let outward = pixel + (pixel - DVec2::new(160.0, 120.0)).normalize() * 15.0;
             if let Some((ray, _)) = camera.ray(pixel).zip(camera.ray(outward)) {
                 scene.add(marker(view.eye, ray.direction, 3.0 / camera.intrinsics().fx));
-                let local = [view.right, -view.up, view.forward].map(|axis| axis.dot(ray.direction));
+                let local =
+                    [view.right, -view.up, view.forward].map(|axis| axis.dot(ray.direction));
                 expected.push((cell * f64::from(CELL), opencv_pixel(&camera, local.into())));
             }
         }
         let color = headless().render(&scene, &camera, &unlit(4), &[Output::Color]).unwrap().color;
-        let alpha = |at: DVec2| f64::from(color.as_ref().unwrap().get(at.x as u32, at.y as u32).unwrap()[3]);
+        let alpha = |at: DVec2| {
+            f64::from(color.as_ref().unwrap().get(at.x as u32, at.y as u32).unwrap()[3])
+        };
         let error = |&(corner, expected): &(DVec2, DVec2)| {
-            let sum: DVec3 = pixels([CELL; 2]).map(|at| (corner + at).extend(1.0) * alpha(corner + at)).sum();
+            let sum: DVec3 =
+                pixels([CELL; 2]).map(|at| (corner + at).extend(1.0) * alpha(corner + at)).sum();
             assert!(sum.z > 4.0 * 255.0, "{name}: the marker at {expected} is missing");
             (sum.truncate() / sum.z).distance(expected)
         };
@@ -62,7 +66,11 @@ fn all_outputs_hold_through_a_lens() {
                 let hit = caster.cast((view.eye, camera.ray(pixel)?.direction))?;
                 Some(Hit { depth: view.forward.dot(hit.position - view.eye), ..hit })
             };
-            errors.add(&render(&scene, &camera, msaa), &pixels(SIZE).map(cast).collect::<Vec<_>>(), false);
+            errors.add(
+                &render(&scene, &camera, msaa),
+                &pixels(SIZE).map(cast).collect::<Vec<_>>(),
+                false,
+            );
         }
         let [depth, position, normal, uv] = errors.summary(name, 50);
         assert!(depth < 1e-4 && position < 2e-4 && normal < 5e-3 && uv < 1e-3, "{name}");

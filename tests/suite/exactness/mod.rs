@@ -65,7 +65,8 @@ fn jumble(rng: &mut Rng, scale: f64) -> Scene {
     for (index, color) in COLORS.into_iter().enumerate() {
         let mut material = painted(color);
         material.double_sided = index < 2;
-        let mut node = Node::from(Part::new(if index % 2 == 0 { torus() } else { shards(rng) }, material));
+        let mut node =
+            Node::from(Part::new(if index % 2 == 0 { torus() } else { shards(rng) }, material));
         let stretch = DVec3::new(within(rng, 0.7..1.3), 1.0, [1.0, -1.0, -1.0, 1.0][index]);
         let turn = DQuat::from_scaled_axis(any_point(rng) * 3.0);
         let offset = any_point(rng) * 0.3 * scale;
@@ -108,7 +109,10 @@ impl Errors {
                 self.colors += usize::from(frame.color.as_ref().unwrap().pixels()[at] != expected);
             }
             if id == 0 {
-                assert_eq!((depth, normal, position, uv), (0., DVec3::ZERO, DVec3::ZERO, DVec2::ZERO));
+                assert_eq!(
+                    (depth, normal, position, uv),
+                    (0., DVec3::ZERO, DVec3::ZERO, DVec2::ZERO)
+                );
             } else if let Some(hit) = hit {
                 // The output cannot be finer than an `f32` of the position itself.
                 let rounding = hit.position.length() * f64::from(f32::EPSILON);
@@ -133,7 +137,8 @@ impl Errors {
             let rank = errors.len() * percent / 100;
             *errors.select_nth_unstable_by(rank, f64::total_cmp).1
         });
-        let [coverage, ids, colors] = [self.coverage, self.ids, self.colors].map(|n| self.share(n) * 100.0);
+        let [coverage, ids, colors] =
+            [self.coverage, self.ids, self.colors].map(|n| self.share(n) * 100.0);
         println!(
             "{name}: coverage {coverage:.4}%, ids {ids:.4}%, colours {colors:.4}%; at percentile \
              {percent}: depth {depth:.1e}, position {position:.1e}, normal {normal:.1e}, uv {uv:.1e}"

@@ -60,7 +60,8 @@ fn triangles_are_clipped_at_the_eye_and_at_the_planes() {
             let (scene, view) = (jumble(rng, 1.0), any_viewpoint(rng, DVec3::ZERO, 0.5));
             let camera = Camera::perspective(pose_of(&view), 60.0, SIZE).unwrap();
             let (caster, depths) = (Caster::new(&scene), near.unwrap_or(0.0)..far);
-            let cast = |pixel| caster.cast_within(view.perspective(60.0, SIZE, pixel), depths.clone());
+            let cast =
+                |pixel| caster.cast_within(view.perspective(60.0, SIZE, pixel), depths.clone());
             let hits: Vec<_> = pixels(SIZE).map(cast).collect();
             errors.add(&render(&scene, &camera.with_planes(near, far).unwrap(), 1), &hits, true);
         }
@@ -70,7 +71,8 @@ fn triangles_are_clipped_at_the_eye_and_at_the_planes() {
 
 #[test]
 fn a_floor_that_passes_under_the_eye_shows_the_right_texels_and_holes() {
-    let texel = |x: u8, y: u8| [x * 16, y * 16, 99, if (x + y).is_multiple_of(5) { 0 } else { 255 }];
+    let texel =
+        |x: u8, y: u8| [x * 16, y * 16, 99, if (x + y).is_multiple_of(5) { 0 } else { 255 }];
     let texels = (0..=255).map(|at| texel(at % 16, at / 16)).collect();
     let mut material = painted([255; 4]);
     material.base_color_map = Some(Texture::from_rgba8([16, 16], texels).unwrap().into());
@@ -87,9 +89,11 @@ fn a_floor_that_passes_under_the_eye_shows_the_right_texels_and_holes() {
     let is_wrong = |at: &usize| {
         let seen = hits[*at].map(|hit| texel((hit.uv.x * 16.0) as u8, (hit.uv.y * 16.0) as u8));
         let seen = seen.filter(|color| color[3] != 0);
-        colors.pixels()[*at] != seen.unwrap_or_default() || (depths.pixels()[*at] > 0.0) != seen.is_some()
+        colors.pixels()[*at] != seen.unwrap_or_default()
+            || (depths.pixels()[*at] > 0.0) != seen.is_some()
     };
-    let (wrong, covered) = ((0..hits.len()).filter(is_wrong).count(), hits.iter().flatten().count());
+    let (wrong, covered) =
+        ((0..hits.len()).filter(is_wrong).count(), hits.iter().flatten().count());
     println!("floor: {wrong} of {covered} pixels differ");
     assert!(covered > 40_000 && wrong * 2000 < covered);
 }
@@ -135,7 +139,10 @@ fn walls_at_10000_and_10001_keep_their_order() {
             let mut scene = Scene::new();
             for (depth, color) in depths.into_iter().zip(COLORS) {
                 let center = pose.eye() + pose.forward() * depth;
-                scene.add(Part::new(quad(center, pose.right() * 9e3, pose.up() * 9e3), painted(color)));
+                scene.add(Part::new(
+                    quad(center, pose.right() * 9e3, pose.up() * 9e3),
+                    painted(color),
+                ));
             }
             let camera = Camera::perspective(pose, 45.0, [64, 48]).unwrap();
             let frame = render(&scene, &camera.with_planes(Some(0.01), far).unwrap(), msaa);

@@ -40,14 +40,19 @@ fn by_rows(rows: [f64; 9]) -> Homography {
 #[test]
 fn a_shift_by_whole_pixels_keeps_every_texel() {
     let mut rng = Rng::with_seed(40);
-    let texels: Vec<_> = pixels(PICTURE).map(|_| [rng.u8(..), rng.u8(..), rng.u8(..), 255]).collect();
+    let texels: Vec<_> =
+        pixels(PICTURE).map(|_| [rng.u8(..), rng.u8(..), rng.u8(..), 255]).collect();
     let picture = Texture::from_rgba8(PICTURE, texels.clone()).unwrap();
     let shift = by_rows([1.0, 0.0, 3.0, 0.0, 1.0, 2.0, 0.0, 0.0, 1.0]);
     let warped = headless().reproject(&picture, &shift, [70, 52], &Look::default()).unwrap();
     for (pixel, color) in pixels([70, 52]).zip(warped.pixels()) {
         let (x, y) = (pixel.x as i32 - 3, pixel.y as i32 - 2);
         let is_inside = (0..64).contains(&x) && (0..48).contains(&y);
-        assert_eq!(*color, if is_inside { texels[(y * 64 + x) as usize] } else { [0; 4] }, "{pixel}");
+        assert_eq!(
+            *color,
+            if is_inside { texels[(y * 64 + x) as usize] } else { [0; 4] },
+            "{pixel}"
+        );
     }
 }
 
@@ -64,7 +69,8 @@ fn any_scale_or_sign_of_a_homography_warps_alike() {
 
 #[test]
 fn shrinking_averages_in_linear_light() {
-    let texels = pixels([64; 2]).map(|at| if (at.x + at.y) % 2.0 == 0.0 { [255; 4] } else { [0, 0, 0, 255] });
+    let texels = pixels([64; 2])
+        .map(|at| if (at.x + at.y) % 2.0 == 0.0 { [255; 4] } else { [0, 0, 0, 255] });
     let checker = Texture::from_rgba8([64; 2], texels.collect()).unwrap();
     let shrink = by_rows([0.23, 0.0, -0.5, 0.0, 0.31, -0.5, 0.0, 0.0, 1.0]);
     let warped = headless().reproject(&checker, &shrink, [14, 19], &Look::default()).unwrap();
@@ -92,7 +98,8 @@ fn lenses_are_added_and_removed() {
     let (barrel, fisheye) = (LENSES[0].2, LENSES[4].2);
     for lenses in [[Lens::Pinhole; 2], [barrel, Lens::Pinhole], [fisheye, barrel]] {
         let from = Camera::perspective(pose, 55.0, PICTURE).unwrap().with_lens(lenses[0]).unwrap();
-        let to = Camera::perspective(turned, 60.0, [128, 96]).unwrap().with_lens(lenses[1]).unwrap();
+        let to =
+            Camera::perspective(turned, 60.0, [128, 96]).unwrap().with_lens(lenses[1]).unwrap();
         let warped = headless().reproject_between(&ramp(), &from, &to, &unlit(1)).unwrap();
         assert_comes_from(&warped, |pixel| from.project(to.unproject(pixel, 100.0)?));
     }

@@ -22,7 +22,8 @@ fn tiles_make_up_the_whole_image() {
                         (color, frame.depth.as_ref().unwrap().get(x, y).unwrap())
                     });
                 covered += usize::from(*whole_depth > 0.0);
-                different += usize::from(color != whole_color || (depth - whole_depth).abs() > 1e-2);
+                different +=
+                    usize::from(color != whole_color || (depth - whole_depth).abs() > 1e-2);
             }
         }
     }
