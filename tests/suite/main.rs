@@ -1,8 +1,8 @@
 //! All integration tests, in one binary so that they link once.
 
+mod cameras;
 #[cfg(feature = "cli")]
 mod cli;
-mod cameras;
 mod compare;
 mod exactness;
 mod gltf;

@@ -1,55 +1,58 @@
 //! Distorting lenses.
 
+use std::f64::consts::{PI, TAU};
+
+use frusta::{Lens, Raster};
+
 use super::*;
 use crate::cameras::kinds::{LENSES, any_viewpoint, lens_camera, opencv_pixel};
 use crate::raycast::{Caster, pixels};
 
 /// Pixels between markers.
-const CELL: u32 = 20;
+const CELL: u32 = 40;
+const RADIUS: f64 = 12.0;
 
-/// A disc of that angular radius around a unit direction from `eye`.
-fn marker(eye: DVec3, direction: DVec3, radius: f64) -> Part {
-    let (across, up) = direction.any_orthonormal_pair();
-    let rim = |step: u32| {
-        let turn = DVec2::from_angle(f64::from(step) / 24.0 * std::f64::consts::TAU) * radius;
-        direction + across * turn.x + up * turn.y
-    };
-    let corners = (0..24).flat_map(|step| [direction, rim(step), rim(step + 1)]);
-    let corners: Vec<DVec3> = corners.map(|corner| eye + corner * 3.0).collect();
-    Part::new(Mesh::builder_f64(&corners).build().unwrap(), painted([255; 4]))
+/// The marker whose picture should be a disc around `pixel`, if the lens reaches all of that.
+fn marker(camera: &Camera, pixel: DVec2) -> Option<Part> {
+    let rim = |step: u32| pixel + DVec2::from_angle(f64::from(step) / 24.0 * TAU) * RADIUS;
+    let corners = (0..24).flat_map(|step| [pixel, rim(step), rim(step + 1)]);
+    let place = |at| camera.ray(at).map(|ray| ray.origin + ray.direction * 3.0);
+    let corners: Vec<DVec3> = corners.map(place).collect::<Option<_>>()?;
+    Some(Part::new(Mesh::builder_f64(&corners).build().unwrap(), painted([255; 4])))
+}
+
+/// The centre of what is drawn in the cell at `corner`.
+fn centroid(color: &Raster<[u8; 4]>, corner: DVec2) -> DVec2 {
+    let weighted =
+        |at: DVec2| at.extend(1.0) * f64::from(color.get(at.x as u32, at.y as u32).unwrap()[3]);
+    let sum: DVec3 = pixels([CELL; 2]).map(|at| weighted(corner + at)).sum();
+    assert!((sum.z / 255.0 / (PI * RADIUS * RADIUS) - 1.0).abs() < 0.05, "the marker at {corner}");
+    sum.truncate() / sum.z
 }
 
 #[test]
 fn markers_land_where_the_model_projects_them() {
     let rng = &mut Rng::with_seed(20);
-    for (name, focal, lens) in LENSES {
+    // The pinhole shows how much of the error is that of measuring with four samples a pixel.
+    for (name, focal, lens) in [("pinhole", 0.8, Lens::Pinhole)].into_iter().chain(LENSES) {
         let view = any_viewpoint(rng, DVec3::ZERO, 3.0);
         let camera = lens_camera(&view, focal, lens, SIZE);
         let (mut scene, mut expected) = (Scene::new(), Vec::new());
-        for cell in pixels(SIZE.map(|side| side / CELL)) {
-            let pixel = (cell + 0.5) * f64::from(CELL) + any_point(rng).truncate();
-            // Close to a fold, a disc's picture is no longer centred on that of its centre.
-            let outward = pixel + (pixel - DVec2::new(160.0, 120.0)).normalize() * 15.0;
-            if let Some((ray, _)) = camera.ray(pixel).zip(camera.ray(outward)) {
-                scene.add(marker(view.eye, ray.direction, 3.0 / camera.intrinsics().fx));
-                let local =
-                    [view.right, -view.up, view.forward].map(|axis| axis.dot(ray.direction));
-                expected.push((cell * f64::from(CELL), opencv_pixel(&camera, local.into())));
-            }
+        for corner in pixels(SIZE.map(|side| side / CELL)).map(|cell| cell * f64::from(CELL)) {
+            let pixel = corner + f64::from(CELL / 2) + any_point(rng).truncate();
+            let Some(marker) = marker(&camera, pixel) else { continue };
+            scene.add(marker);
+            let direction = camera.ray(pixel).unwrap().direction;
+            let local = [view.right, -view.up, view.forward].map(|axis| axis.dot(direction));
+            expected.push((corner, opencv_pixel(&camera, local.into())));
         }
-        let color = headless().render(&scene, &camera, &unlit(4), &[Output::Color]).unwrap().color;
-        let alpha = |at: DVec2| {
-            f64::from(color.as_ref().unwrap().get(at.x as u32, at.y as u32).unwrap()[3])
-        };
-        let error = |&(corner, expected): &(DVec2, DVec2)| {
-            let sum: DVec3 =
-                pixels([CELL; 2]).map(|at| (corner + at).extend(1.0) * alpha(corner + at)).sum();
-            assert!(sum.z > 4.0 * 255.0, "{name}: the marker at {expected} is missing");
-            (sum.truncate() / sum.z).distance(expected)
-        };
-        let worst = expected.iter().map(error).fold(0.0, f64::max);
-        println!("{name}: the worst of {} markers is {worst:.3} px off", expected.len());
-        assert!(expected.len() > 90 && worst < 0.1, "{name}");
+        let frame = headless().render(&scene, &camera, &unlit(4), &[Output::Color]).unwrap();
+        let color = frame.color.unwrap();
+        let errors = expected.iter().map(|&(corner, at)| centroid(&color, corner).distance(at));
+        let mean = errors.clone().sum::<f64>() / expected.len() as f64;
+        let worst = errors.fold(0.0, f64::max);
+        println!("{name}: {} markers, mean {mean:.3} px off, worst {worst:.3}", expected.len());
+        assert!(expected.len() > 20 && worst < 0.1, "{name}");
     }
 }
 

@@ -118,7 +118,8 @@ impl Errors {
                 let rounding = hit.position.length() * f64::from(f32::EPSILON);
                 self.ids += usize::from(id != hit.id);
                 self.depths.push((depth / hit.depth - 1.0).abs());
-                self.positions.push((position.distance(hit.position) - rounding) / hit.depth.abs());
+                self.positions
+                    .push((position.distance(hit.position) - rounding).max(0.0) / hit.depth.abs());
                 self.normals.push(normal.distance(hit.normal));
                 self.uvs.push(uv.distance(hit.uv));
             }

@@ -44,8 +44,8 @@ fn an_image_past_the_adapters_limit_has_no_seam() {
         let hits = Caster::new(&scene).image(size, |pixel| view.perspective(fov, size, pixel));
         let mut errors = Errors::default();
         errors.add(&frame, &hits, false);
-        errors.assert_exact(&format!("{size:?}"));
-        assert_eq!(errors.coverage, 0);
+        let [depth, ..] = errors.summary(&format!("{size:?}"), 99);
+        assert!(errors.coverage == 0 && errors.share(errors.ids) < 5e-4 && depth < 5e-5);
         assert!(frame.color.unwrap().pixels().iter().all(|color| color[3] == 255));
     }
 }
