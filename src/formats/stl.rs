@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 
 use super::geometry::{self, Attribute, Geometry, Per, Positions, Selection};
 use super::reader::Reader;
@@ -83,11 +83,12 @@ fn read_binary(reader: &mut Reader, path: &Path, mut stream: Stream) -> Result<G
     let mut attributes = Vec::with_capacity(count);
     for _ in 0..count {
         let facet = stream.peek(FACET_BYTES)?;
-        let corners = facet[12..48].as_chunks::<12>().0.iter().map(|corner| {
-            let coordinates = bytemuck::cast::<_, [[u8; 4]; 3]>(*corner).map(f32::from_le_bytes);
-            positions.index(Vec3::from(coordinates).as_dvec3())
-        });
-        geometry.faces.push(corners);
+        for corner in facet[12..48].as_chunks::<4>().0.as_chunks::<3>().0 {
+            let coordinate = |axis: usize| f32::from_le_bytes(corner[axis]).into();
+            let position = DVec3::new(coordinate(0), coordinate(1), coordinate(2));
+            geometry.faces.corners.push(positions.index(position));
+        }
+        geometry.faces.close();
         attributes.push(u16::from_le_bytes([facet[48], facet[49]]));
         stream.consume(FACET_BYTES);
     }

@@ -130,9 +130,8 @@ impl Geometry {
         if !is_whole || corners.is_empty() || !self.is_per_vertex() {
             return false;
         }
-        let has_area = |triangle: &[u32; 3]| {
-            polygon::has_area(triangle.map(|vertex| self.positions[vertex as usize]))
-        };
+        let at = |vertex: u32| self.positions[vertex as usize];
+        let has_area = |&[a, b, c]: &[u32; 3]| polygon::has_area(at(a), at(b), at(c));
         let is_sound = match selection.topology {
             Topology::Triangles if self.faces.are_triangles() => {
                 corners.as_chunks().0.par_iter().with_min_len(1 << 14).all(has_area)

@@ -10,16 +10,16 @@ pub(crate) fn area_vector(points: &[DVec3]) -> DVec3 {
 }
 
 #[inline]
-pub(super) fn has_area([a, b, c]: [DVec3; 3]) -> bool {
+pub(super) fn has_area(a: DVec3, b: DVec3, c: DVec3) -> bool {
     (b - a).cross(c - a) != DVec3::ZERO
 }
 
 /// Gives each triangle that has an area, wound as the polygon is.
 #[inline]
 pub(super) fn triangulate(points: &[DVec3], mut emit: impl FnMut([usize; 3])) {
-    let mut emit = |triangle: [usize; 3]| {
-        if has_area(triangle.map(|corner| points[corner])) {
-            emit(triangle);
+    let mut emit = |[a, b, c]: [usize; 3]| {
+        if has_area(points[a], points[b], points[c]) {
+            emit([a, b, c]);
         }
     };
     let centre = fan_centre(points);

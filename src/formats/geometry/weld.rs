@@ -50,33 +50,48 @@ pub(crate) fn weld<K: Hash + Eq>(
 }
 
 /// Numbers the distinct positions of a file that repeats them for each face.
-#[derive(Default)]
 pub(crate) struct Positions {
     distinct: Vec<DVec3>,
+    /// The latest index for each short hash. Neighbouring faces mostly follow each other, so this
+    /// spares most visits to the table, which does not fit the processor's cache.
+    recent: Vec<u32>,
     table: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
 
+const RECENT: usize = 1 << 15;
+
+impl Default for Positions {
+    fn default() -> Self {
+        Self::with_capacity(0)
+    }
+}
+
 impl Positions {
-    #[inline]
-    pub(crate) fn index(&mut self, position: DVec3) -> u32 {
-        let Self { distinct, table, hasher } = self;
-        let bits = |position: DVec3| <(u64, u64, u64)>::from(position.to_array().map(f64::to_bits));
-        // Adding zero makes -0 and 0 the same.
-        let position = position + DVec3::ZERO;
-        let next = distinct.len() as u32;
-        let is_same = |&index: &u32| bits(distinct[index as usize]) == bits(position);
-        let rehash = |&index: &u32| hasher.hash_one(bits(distinct[index as usize]));
-        let entry = table.entry(hasher.hash_one(bits(position)), is_same, rehash);
-        let index = *entry.or_insert(next).get();
-        if index == next {
-            distinct.push(position);
-        }
-        index
+    pub(crate) fn with_capacity(count: usize) -> Self {
+        let (table, hasher) = (HashTable::with_capacity(count), DefaultHashBuilder::default());
+        Self { distinct: Vec::new(), recent: vec![NO_INDEX; RECENT], table, hasher }
     }
 
-    pub(crate) fn with_capacity(count: usize) -> Self {
-        Self { table: HashTable::with_capacity(count), ..Self::default() }
+    #[inline]
+    pub(crate) fn index(&mut self, position: DVec3) -> u32 {
+        let Self { distinct, recent, table, hasher } = self;
+        let bits = |p: &DVec3| (p.x.to_bits(), p.y.to_bits(), p.z.to_bits());
+        // Adding zero makes -0 and 0 the same.
+        let position = position + DVec3::ZERO;
+        let hash = hasher.hash_one(bits(&position));
+        let is_same =
+            |&index: &u32| distinct.get(index as usize).map(bits) == Some(bits(&position));
+        let index = &mut recent[hash as usize % RECENT];
+        if !is_same(index) {
+            let next = distinct.len() as u32;
+            let rehash = |&index: &u32| hasher.hash_one(bits(&distinct[index as usize]));
+            *index = *table.entry(hash, is_same, rehash).or_insert(next).get();
+            if *index == next {
+                distinct.push(position);
+            }
+        }
+        *index
     }
 
     pub(crate) fn into_vec(self) -> Vec<DVec3> {

@@ -17,10 +17,14 @@ use super::reader::Reader;
 use super::{geometry, references, text, words};
 use crate::{Map, Mesh, Part, Result, Topology};
 
+/// How many triangles all displaced parts of a file are diced into together.
+const DISPLACED_TRIANGLES: u32 = 1_000_000;
+
 /// The materials that a model uses.
 pub(super) struct Library {
     model: PathBuf,
     surfaces: HashMap<String, Option<Surface>>,
+    displaced_parts: u32,
 }
 
 impl Library {
@@ -36,7 +40,8 @@ impl Library {
         let loose = definitions.iter().map(|definition| (loosely(&definition.name), definition));
         let loose: HashMap<String, &Definition> = loose.collect();
         let exact: HashMap<&str, &Definition> = definitions.iter().map(|d| (&*d.name, d)).collect();
-        let mut library = Self { model: model.into(), surfaces: HashMap::new() };
+        let mut library =
+            Self { model: model.into(), surfaces: HashMap::new(), displaced_parts: 0 };
         let mut surveys = HashMap::new();
         for &name in used {
             if !library.surfaces.contains_key(name) {
@@ -50,6 +55,8 @@ impl Library {
                     .map(|&definition| Interpreter { reader, definition, surveys }.surface());
                 library.surfaces.insert(name.into(), surface.transpose()?);
             }
+            let is_displaced = library.surface(name).is_some_and(|s| s.displacement.is_some());
+            library.displaced_parts += u32::from(is_displaced);
         }
         Ok(library)
     }
@@ -59,7 +66,7 @@ impl Library {
     }
 
     /// Dresses a mesh in the material of this name.
-    pub(super) fn part(&self, _reader: &mut Reader, mesh: Mesh, name: &str) -> Result<Part> {
+    pub(super) fn part(&self, reader: &mut Reader, mut mesh: Mesh, name: &str) -> Result<Part> {
         let Some(surface) = self.surface(name) else {
             let material = geometry::plain_material(&mesh);
             return Ok(Part::new(mesh, material));
@@ -67,6 +74,15 @@ impl Library {
         let mut material = surface.material.clone();
         if let Some(map) = &surface.material.bump_map {
             Arc::make_mut(&mut material).bump_height *= repeat_length(&mesh, map);
+        }
+        if let Some(mut displacement) = surface.displacement.clone() {
+            displacement.max_triangles = DISPLACED_TRIANGLES / self.displaced_parts;
+            match mesh.displaced(&displacement) {
+                Ok(displaced) => mesh = displaced,
+                Err(cause) => {
+                    reader.warn(&self.model, format!("{}: {cause}", text::quoted(name)))?
+                }
+            }
         }
         Ok(Part::new(mesh, material))
     }

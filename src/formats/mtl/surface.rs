@@ -11,7 +11,7 @@ use crate::formats::geometry::LIGHT_GREY;
 use crate::formats::reader::Reader;
 use crate::formats::text;
 use crate::formats::words::Words;
-use crate::{AlphaMode, Map, Material, Result, Wrap};
+use crate::{AlphaMode, Displacement, Map, Material, Result, Wrap};
 
 /// Statements that would change the picture, and are not drawn.
 const UNSUPPORTED: [&str; 8] =
@@ -20,6 +20,7 @@ const UNSUPPORTED: [&str; 8] =
 pub(super) struct Surface {
     /// Its bump height is in units of one repeat of the texture.
     pub material: Arc<Material>,
+    pub displacement: Option<Displacement>,
 }
 
 pub(super) struct Interpreter<'a> {
@@ -36,14 +37,14 @@ impl Interpreter<'_> {
         self.opacity(&mut material)?;
         self.phong(&mut material)?;
         self.pbr(&mut material)?;
-        self.relief(&mut material)?;
+        let displacement = self.relief(&mut material)?;
         for keyword in UNSUPPORTED {
             let Some((_, arguments)) = self.definition.statements.get(keyword) else { continue };
             if text::number(arguments) != Ok(0.0) {
                 self.reader.unsupported(format!("MTL {keyword}"));
             }
         }
-        Ok(Surface { material: Arc::new(material) })
+        Ok(Surface { material: Arc::new(material), displacement })
     }
 
     fn diffuse(&mut self, material: &mut Material) -> Result<()> {
@@ -130,7 +131,7 @@ impl Interpreter<'_> {
         Ok(())
     }
 
-    fn relief(&mut self, material: &mut Material) -> Result<()> {
+    fn relief(&mut self, material: &mut Material) -> Result<Option<Displacement>> {
         /// How high a bump map's white stands, as a share of the texture's width.
         const BUMP_HEIGHT: f32 = 0.01;
         let mut normals = self.map_with_options(&["norm", "map_norm", "map_normal", "map_kn"])?;
@@ -146,10 +147,16 @@ impl Interpreter<'_> {
             material.bump_map = Some(map);
             material.bump_height = BUMP_HEIGHT * options.bump_multiplier * options.base_and_gain[1];
         }
+        let displacement = heights(&["disp", "map_disp"])?.and_then(|(map, options)| {
+            let [base, gain] = options.base_and_gain;
+            let mut displacement = Displacement::new(map, gain * options.bump_multiplier);
+            displacement.midlevel = -base / gain;
+            (displacement.height != 0.0).then_some(displacement)
+        });
         if let Some((map, options)) = normals {
             (material.normal_map, material.normal_scale) = (Some(map), options.bump_multiplier);
         }
-        Ok(())
+        Ok(displacement)
     }
 
     fn survey(&mut self, map: &Map) -> Result<Survey> {

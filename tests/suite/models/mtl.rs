@@ -84,6 +84,12 @@ fn a_bump_image_is_heights_or_normals_by_its_content() {
 }
 
 #[test]
+fn disp_moves_the_surface() {
+    let bounds = dressed("disp -mm 0.25 0.5 white wall.png").bounds();
+    assert_eq!((bounds.min.z, bounds.max.z), (0.75, 0.75));
+}
+
+#[test]
 fn libraries_may_be_several_and_late_and_names_loose() {
     let folder = Folder::new();
     folder.write("old paint.mtl", "newmtl Material #1\nKd 1 0 0\nnewmtl Material #2\nKd 0 1 0\n");
