@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use frusta::{LoadOptions, Picture, Scene};
+use frusta::{CameraFile,LoadOptions, Picture, Scene};
 use libfuzzer_sys::{Corpus, fuzz_target};
 
 struct Seeds {
@@ -54,7 +54,8 @@ fn read(path: &Path) -> frusta::Result<()> {
     let mut options = LoadOptions::default();
     options.confine = true;
     match &*SEEDS.target {
-        "npy" => Picture::load(path).map(drop),
+        "cameras" | "colmap" => CameraFile::load_with(path, &options)?.0.load_points().map(drop),
+"npy" => Picture::load(path).map(drop),
         "mtl" => check(&Scene::load_with(path.with_file_name("beside.obj"), &options)?.0),
         _ => check(&Scene::load_with(path, &options)?.0),
     }

@@ -64,7 +64,7 @@ enum Format {
 impl Reader {
     /// Reads a model of any format.
     pub(crate) fn model(&mut self, path: &Path) -> Result<Scene> {
-        let start = self.read_start(path, 256)?;
+        let start = self.read_start(path, 1024)?;
         match format_of(path, start) {
             Some(Format::Gltf) => super::gltf::read(self, path),
             Some(Format::Obj) => super::obj::read(self, path),
@@ -84,7 +84,8 @@ fn format_of(path: &Path, start: Vec<u8>) -> Option<Format> {
         return Some(Format::Gltf);
     }
     let start = text::decode(start).to_ascii_lowercase();
-    let mut words = start.split_ascii_whitespace();
+    let lines = start.lines().filter(|line| !line.starts_with('#'));
+    let mut words = lines.flat_map(str::split_ascii_whitespace);
     let first = words.next().unwrap_or_default();
     if first == "ply" && matches!(words.next(), Some("format" | "comment")) {
         return Some(Format::Ply);
@@ -95,7 +96,8 @@ fn format_of(path: &Path, start: Vec<u8>) -> Option<Format> {
         ("obj", _) => Some(Format::Obj),
         ("ply", _) => Some(Format::Ply),
         ("stl", _) | (_, "solid") => Some(Format::Stl),
-        (_, "v" | "mtllib") => Some(Format::Obj),
+        (_, "v" | "o" | "g" | "mtllib") => Some(Format::Obj),
+        ("json", _) if start.contains("\"asset\"") => Some(Format::Gltf),
         _ => None,
     }
 }

@@ -1,8 +1,10 @@
 //! OBJ, MTL, PLY and STL, and what all readers share: text, references, images and limits.
 
+mod colors;
 mod corpus;
 mod damage;
 mod geometry;
+mod images;
 mod mtl;
 mod obj;
 mod ply;

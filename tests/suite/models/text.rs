@@ -67,9 +67,8 @@ fn numbers_may_be_spelled_in_every_usual_way() {
 #[test]
 fn the_content_tells_the_format_where_the_extension_does_not() {
     for (name, text) in samples() {
-        let text = text.trim_start_matches("# café\n");
         for name in [&name.to_uppercase(), "model", "model.txt"] {
-            assert_eq!(triangles(&clean(name, text)), square());
+            assert_eq!(triangles(&clean(name, &text)), square());
         }
     }
     assert_refused("a.fbx", "Kaydara FBX Binary", &["convert it to"]);
