@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::reader::Reader;
 use super::text;
-use crate::{Error, Result, Scene};
+use crate::{Error, Result, Scene, Setup};
 
 /// How files are read. Start from the default and change fields.
 #[derive(Clone, Debug, Default)]
@@ -37,19 +37,18 @@ pub struct LoadReport {
 }
 
 impl Scene {
-    /// Reads a model, and sends its warnings to the `log` crate.
+    /// Reads a glTF, OBJ, PLY or STL model, and sends its warnings to the `log` crate.
+    ///
+    /// A `.toml` scene file gives its scene alone; [`Setup`] keeps its look and cameras too.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let (scene, report) = Self::load_with(path, &LoadOptions::default())?;
         report.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         Ok(scene)
     }
 
-    /// Reads a model, and returns its warnings.
+    /// As [`load`](Self::load), with options, and returns the warnings.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<(Self, LoadReport)> {
-        let path = path.as_ref();
-        let mut reader = Reader::new(options, path);
-        let scene = reader.model(path)?;
-        Ok((scene, reader.finish()))
+        Setup::load_with(&[path], options).map(|setup| (setup.scene, setup.report))
     }
 }
 

@@ -75,7 +75,8 @@ impl Library {
         if let Some(map) = &surface.material.bump_map {
             Arc::make_mut(&mut material).bump_height *= repeat_length(&mesh, map);
         }
-        if let Some(mut displacement) = surface.displacement.clone() {
+        let is_surface = mesh.topology() == Topology::Triangles;
+        if let Some(mut displacement) = surface.displacement.clone().filter(|_| is_surface) {
             displacement.max_triangles = DISPLACED_TRIANGLES / self.displaced_parts;
             match mesh.displaced(&displacement) {
                 Ok(displaced) => mesh = displaced,

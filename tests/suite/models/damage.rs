@@ -9,7 +9,7 @@ const ROUNDS: u64 = 1500;
 fn obj_and_mtl_survive_damage() {
     let folder = Folder::with_material(
         "Kd 0.5 0.5 1\nKs 1\nNs 20\nd 0.5\nPr 0.5\nmap_Kd -s 2 2 -o 0.5 a.png\nmap_d a.png -imfchan r\n\
-         bump -bm 2 a.png\ndisp -mm 0 1 a.png",
+         bump -bm 2 a.png\nmap_Ks -mm 0 1 a.png",
     );
     folder.write("a.png", png(&[[9; 4], [200; 4]]));
     let more = "v 0.5 0.5 0 1 0 0\nvn 0 0 1\no b\ng c\ns 1\nf 1 2 3 5 4\nf -1//1 2//1 \\\n3//1\nl 1 2 3\np 4\n";

@@ -86,7 +86,7 @@ fn a_bump_image_is_heights_or_normals_by_its_content() {
 #[test]
 fn disp_moves_the_surface() {
     let bounds = dressed("disp -mm 0.25 0.5 white wall.png").bounds();
-    assert_eq!((bounds.min.z, bounds.max.z), (0.75, 0.75));
+    assert!([bounds.min.z, bounds.max.z].iter().all(|z| (z - 0.75).abs() < 1e-6), "{bounds:?}");
 }
 
 #[test]

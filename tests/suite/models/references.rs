@@ -45,6 +45,15 @@ fn a_reference_is_found_however_it_is_spelled() {
 }
 
 #[test]
+fn a_scene_file_loads_as_a_scene_and_reports_every_file() {
+    let folder = Folder::with_material("Kd 1 0 0");
+    folder.write("room.toml", "[[model]]\npath = \"square.obj\"\n");
+    let (scene, report) = folder.load("room.toml");
+    assert_eq!(triangles(&scene), square());
+    assert_eq!(report.files, ["room.toml", "square.obj", "m.mtl"].map(|name| folder.path(name)));
+}
+
+#[test]
 fn a_name_in_a_legacy_code_page_is_found() {
     let folder = Folder::with_material("");
     folder.write("m.mtl", b"newmtl m\nmap_Kd \xF1\xF2\xE5\xED\xE0.png\n");
