@@ -51,19 +51,19 @@ struct OutputFlags {
     /// Colour: .png, .jpg, .exr (linear) or .npy
     #[arg(short, long, value_name = "FILE", alias = "color")]
     output: Vec<PathBuf>,
-    /// Distance along the view axis, 0 where nothing is hit: .npy, .exr or .png, as for the next four
+    /// Distance along the view axis, 0 where nothing is hit: .npy, .exr or 16-bit .png
     #[arg(long, value_name = "FILE")]
     depth: Vec<PathBuf>,
-    /// World-space unit normals
+    /// World-space unit normals: .npy, .exr or .png
     #[arg(long, value_name = "FILE")]
     normals: Vec<PathBuf>,
-    /// World-space points
+    /// World-space points, likewise
     #[arg(long, value_name = "FILE")]
     positions: Vec<PathBuf>,
-    /// The first texture coordinates
+    /// The first texture coordinates, likewise
     #[arg(long, value_name = "FILE")]
     uv: Vec<PathBuf>,
-    /// Object ids from 1, as `frusta info` lists them
+    /// Object ids from 1, as `frusta info` lists them, likewise
     #[arg(long, value_name = "FILE")]
     ids: Vec<PathBuf>,
     /// The cameras of all views, as .json for --cameras

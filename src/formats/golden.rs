@@ -80,16 +80,15 @@ impl Golden {
     pub fn assert(self, actual: impl Into<Picture>) {
         let update = self.update || std::env::var_os(UPDATE_SWITCH).is_some_and(|on| on == "1");
         let golden = self.update(update);
-        let remedy = format!("To accept the picture, run again with {UPDATE_SWITCH}=1.");
         match golden.check(&actual.into()) {
             Ok(comparison) if comparison.passed() => {}
             Ok(comparison) => {
                 let [actual, _] = golden.failure_paths();
                 let (path, actual) = (golden.path().display(), actual.display());
+                let remedy = format!("To accept the picture, run again with {UPDATE_SWITCH}=1.");
                 panic!("{actual} differs from {path}: {comparison}\n{remedy}");
             }
-            Err(error) if golden.path.exists() => panic!("{error}"),
-            Err(error) => panic!("{error}\n{remedy}"),
+            Err(error) => panic!("{error}"),
         }
     }
 
@@ -129,7 +128,9 @@ pub(crate) fn require(golden: &Path) -> Result<()> {
     if golden.exists() {
         return Ok(());
     }
-    Err(Error::format(golden, "this golden is missing, and only an update writes one"))
+    let cause =
+        format!("this golden is missing; --update writes it, or in tests {UPDATE_SWITCH}=1");
+    Err(Error::format(golden, cause))
 }
 
 /// `a.png` gives `a.actual.png`.

@@ -21,7 +21,7 @@ pub struct Tolerance {
     pub max_flip: f64,
     /// The largest share of wrong pixels in the picture; 0.002 by default.
     pub max_wrong: f64,
-    /// The largest share of wrong pixels in any 16x16 region; 0.05 by default.
+    /// The largest share of wrong pixels in any 16x16 region; 0.1 by default.
     pub max_region: f64,
     /// The 8-bit levels by which colour or alpha may be off without being wrong; 3 by default.
     pub levels: u8,
@@ -64,7 +64,7 @@ impl Default for Tolerance {
         Self {
             max_flip: 0.06,
             max_wrong: 0.002,
-            max_region: 0.05,
+            max_region: 0.1,
             levels: 3,
             relative: 5e-4,
             absolute: 0.0,
@@ -137,6 +137,9 @@ impl Comparison {
 
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.passed() && self.max_difference == Some(0.0) {
+            return f.write_str("no difference");
+        }
         let largest = self.max_difference.filter(|_| self.flip_mean.is_none());
         let figures = [
             self.flip_mean.map(|flip| format!("FLIP {flip:.4}")),

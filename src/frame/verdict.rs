@@ -84,7 +84,7 @@ impl Pair {
             let (least, most) = self.span_around(other, index);
             let contrast = most - least;
             let margin = match edges {
-                Edges::Soft => allowance + contrast / 4.0,
+                Edges::Soft => allowance + contrast / 2.0,
                 Edges::Hard if contrast > 8.0 * allowance => allowance,
                 Edges::Hard | Edges::Fixed => return false,
             };

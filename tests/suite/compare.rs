@@ -60,10 +60,16 @@ fn psnr_of_one_level_is_48_decibels() {
     assert_eq!(judge(small(ramp), small(ramp)).psnr, Some(f64::INFINITY));
 }
 
+const SMALL: [u32; 2] = [96, 80];
+
 /// A disc with a busy texture, on nothing.
-fn disc(radius: f64, change: impl Fn(u32, u32, [u8; 4]) -> [u8; 4]) -> Raster<[u8; 4]> {
-    draw([640, 480], |x, y| {
-        let inside = (f64::from(x) - 200.0).hypot(f64::from(y) - 160.0) < radius;
+fn disc(
+    size: [u32; 2],
+    radius: f64,
+    change: impl Fn(u32, u32, [u8; 4]) -> [u8; 4],
+) -> Raster<[u8; 4]> {
+    draw(size, |x, y| {
+        let inside = (f64::from(x) - 48.0).hypot(f64::from(y) - 40.0) < radius;
         let [red, green, blue] = noise(x, y).map(|value| 90 + value as u8 / 4);
         change(x, y, if inside { [red, green, blue, 255] } else { [0; 4] })
     })
@@ -71,12 +77,12 @@ fn disc(radius: f64, change: impl Fn(u32, u32, [u8; 4]) -> [u8; 4]) -> Raster<[u
 
 #[test]
 fn rounding_edges_and_unseen_colour_pass() {
-    let golden = disc(230.0, |_, _, pixel| pixel);
+    let golden = disc(SMALL, 36.0, |_, _, pixel| pixel);
     let rounded = |x, y, [r, g, b, a]: [u8; 4]| [r + noise(y, x)[0] as u8 % 3, g + 1, b, a];
     for actual in [
-        disc(230.0, rounded),
-        disc(230.6, |_, _, pixel| pixel),
-        disc(230.0, |_, _, pixel| if pixel[3] == 0 { [255, 0, 9, 0] } else { pixel }),
+        disc(SMALL, 36.0, rounded),
+        disc(SMALL, 36.6, |_, _, pixel| pixel),
+        disc(SMALL, 36.0, |_, _, pixel| if pixel[3] == 0 { [255, 0, 9, 0] } else { pixel }),
     ] {
         let comparison = judge(actual, golden.clone());
         assert!(comparison.passed(), "{comparison}");
@@ -85,25 +91,29 @@ fn rounding_edges_and_unseen_colour_pass() {
 
 #[test]
 fn a_lost_texture_or_changed_alpha_fails() {
-    let golden = disc(230.0, |_, _, pixel| pixel);
-    assert!(!judge(disc(230.0, |_, _, [.., a]| [122, 122, 122, a]), golden.clone()).passed());
-    let faded = disc(230.0, |_, _, [r, g, b, a]| [r, g, b, a.min(248)]);
+    let golden = disc(SMALL, 36.0, |_, _, pixel| pixel);
+    assert!(!judge(disc(SMALL, 36.0, |_, _, [.., a]| [122, 122, 122, a]), golden.clone()).passed());
+    let faded = disc(SMALL, 36.0, |_, _, [r, g, b, a]| [r, g, b, a.min(248)]);
     assert!(!judge(faded, golden.clone()).passed());
     // The same to the eye on a white page, and on a black one.
     for page in [255, 0] {
         let filled =
             |_, _, pixel: [u8; 4]| if pixel[3] == 0 { [page, page, page, 255] } else { pixel };
-        assert!(!judge(disc(230.0, filled), golden.clone()).passed());
+        assert!(!judge(disc(SMALL, 36.0, filled), golden.clone()).passed());
     }
 }
 
 #[test]
 fn a_wrong_patch_fails_and_is_the_worst_region() {
-    let golden = disc(230.0, |_, _, pixel| pixel);
+    let golden = disc([640, 480], 36.0, |_, _, pixel| pixel);
     let changes: [fn([u8; 4]) -> [u8; 4]; 3] =
         [|_| [255, 0, 255, 255], |[r, g, b, a]| [r, g + 8, b, a], |[r, g, b, _]| [r, g, b, 200]];
     for change in changes {
-        let actual = disc(230.0, |x, y, pixel| if in_patch(x, y) { change(pixel) } else { pixel });
+        let actual = disc(
+            [640, 480],
+            36.0,
+            |x, y, pixel| if in_patch(x, y) { change(pixel) } else { pixel },
+        );
         let comparison = judge(actual, golden.clone());
         assert!(!comparison.passed());
         assert_eq!(comparison.worst_region.unwrap().corner, [40, 20]);

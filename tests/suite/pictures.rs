@@ -111,3 +111,13 @@ fn cut_files_are_errors() {
         }
     }
 }
+
+#[test]
+fn damaged_files_never_panic() {
+    let folder = tempdir().unwrap();
+    for name in ["a.npy", "a.exr", "a.png"] {
+        let path = folder.path().join(name);
+        Picture::Ids(row([1, 2, 3])).save(&path).unwrap();
+        crate::mutation::survives(&path, 200, |path| Picture::load(path));
+    }
+}

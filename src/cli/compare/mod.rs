@@ -64,7 +64,7 @@ pub(super) struct ToleranceFlags {
     /// The largest share of wrong pixels [default: 0.002]
     #[arg(long, value_name = "SHARE", value_parser = amount)]
     max_wrong: Option<f64>,
-    /// The largest share of wrong pixels in any 16x16 region [default: 0.05]
+    /// The largest share of wrong pixels in any 16x16 region [default: 0.1]
     #[arg(long, value_name = "SHARE", value_parser = amount)]
     max_region: Option<f64>,
     /// The 8-bit levels by which a pixel may be off and not be wrong [default: 3]

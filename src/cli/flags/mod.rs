@@ -49,7 +49,7 @@ impl LoadFlags {
 #[derive(Args, Clone, Debug)]
 pub(crate) struct SceneFlags {
     /// Models (glTF, GLB, OBJ, PLY, STL) or a .toml scene; with none, the built-in demo
-    #[arg(value_name = "INPUT", help_heading = "Arguments")]
+    #[arg(value_name = "INPUT", help_heading = None::<&str>)]
     pub inputs: Vec<PathBuf>,
     #[command(flatten)]
     pub camera: CameraFlags,

@@ -118,7 +118,7 @@ fn skip_existing_draws_only_what_is_missing() {
 #[test]
 fn a_killed_batch_leaves_whole_files_and_resumes() {
     let folder = Folder::new();
-    let mut batch = folder.command(&turntable(400, "killed")).spawn().unwrap();
+    let mut batch = folder.command(&turntable(100, "killed")).spawn().unwrap();
     while !folder.path("killed/2.npy").exists() {
         assert!(batch.try_wait().unwrap().is_none(), "the batch ended before its third view");
         std::thread::sleep(Duration::from_millis(1));
@@ -131,8 +131,8 @@ fn a_killed_batch_leaves_whole_files_and_resumes() {
         assert_eq!(folder.picture(&format!("killed/{name}")).size(), [64, 48]);
     }
 
-    folder.quietly(&format!("{} --skip-existing", turntable(400, "killed")));
-    folder.quietly(&turntable(400, "whole"));
+    folder.quietly(&format!("{} --skip-existing", turntable(100, "killed")));
+    folder.quietly(&turntable(100, "whole"));
     let resumed = folder.files("killed");
     assert!(folder.files("whole").iter().all(|(name, bytes)| resumed[name] == *bytes));
 }

@@ -37,7 +37,7 @@ impl Folder {
     fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         folder.write("square.obj", SQUARE);
-        folder.write("square.mtl", "newmtl paint\nKd 1 1 1\nmap_Kd quarters.png\n");
+        folder.write("square.mtl", "newmtl paint\nKd 1 1 1\nmap_Kd -clamp on quarters.png\n");
         Raster::new([2, 2], QUARTERS.into()).unwrap().save(folder.path("quarters.png")).unwrap();
         folder
     }
