@@ -126,6 +126,7 @@ impl Stream {
         }
         let parse = |mut block: Vec<u8>| {
             unify_line_ends(&mut block);
+            unify_spaces(&mut block);
             (parse(&block), memchr::memchr_iter(b'\n', &block).count())
         };
         let parsed: Vec<(T, usize)> = blocks.into_par_iter().with_max_len(1).map(parse).collect();
@@ -184,4 +185,10 @@ fn unify_line_ends(block: &mut [u8]) {
         block[at] = if goes_on { b' ' } else { b'\n' };
         from = at + 1;
     }
+}
+
+/// Text that was copied from a web page has no-break spaces.
+fn unify_spaces(block: &mut [u8]) {
+    let places: Vec<usize> = memchr::memmem::find_iter(block, text::NO_BREAK_SPACE).collect();
+    places.into_iter().for_each(|at| block[at..at + text::NO_BREAK_SPACE.len()].fill(b' '));
 }

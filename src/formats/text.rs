@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub(super) const NO_BREAK_SPACE: &str = "\u{a0}";
 pub(crate) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// Decodes a text file. The result has no byte-order mark, and its lines end in `\n`.

@@ -2,6 +2,9 @@
 
 use super::text;
 
+/// As long as a path can be. A name is hashed again for each run of faces, so it needs a bound.
+const LONGEST_NAME: usize = 4096;
+
 /// The lines of a block with their numbers, from 1. The last is empty if the block ends in `\n`.
 pub(super) fn lines(block: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     let mut start = 0;
@@ -95,7 +98,8 @@ impl Words<'_> {
                 && !self.0[..at].iter().rev().all(u8::is_ascii_whitespace)
         };
         let end = memchr::memchr_iter(b'#', self.0).find(starts_comment).unwrap_or(self.0.len());
-        text::decode_narrow(self.0[..end].trim_ascii()).into_owned()
+        let name = self.0[..end].trim_ascii();
+        text::decode_narrow(&name[..name.len().min(LONGEST_NAME)]).into_owned()
     }
 }
 

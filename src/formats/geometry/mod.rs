@@ -8,7 +8,7 @@ mod weld;
 
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
@@ -248,12 +248,18 @@ fn recentred(positions: impl Iterator<Item = DVec3> + Clone) -> (DVec3, Vec<Vec3
     (origin, positions.map(|position| (position - origin).as_vec3()).collect())
 }
 
-/// The material of a mesh whose file names none. Vertex colours show as they are.
-pub(super) fn plain_material(mesh: &Mesh) -> Material {
-    let Some(colors) = &mesh.streams().colors else {
-        return Material { base_color: LIGHT_GREY, ..Material::default() };
-    };
-    let is_opaque = colors.iter().all(|color| color[3] == u16::MAX);
-    let alpha_mode = if is_opaque { AlphaMode::Opaque } else { AlphaMode::Blend };
-    Material { alpha_mode, ..Material::default() }
+/// The material of a mesh whose file names none, under which vertex colours show as they are.
+/// All such meshes share it, since a file may have thousands.
+pub(super) fn plain_material(mesh: &Mesh) -> Arc<Material> {
+    static PLAIN: LazyLock<[Arc<Material>; 3]> = LazyLock::new(|| {
+        let grey = Material { base_color: LIGHT_GREY, ..Material::default() };
+        let blended = Material { alpha_mode: AlphaMode::Blend, ..Material::default() };
+        [grey, Material::default(), blended].map(Arc::new)
+    });
+    let [grey, opaque, blended] = &*PLAIN;
+    Arc::clone(match &mesh.streams().colors {
+        None => grey,
+        Some(colors) if colors.iter().all(|color| color[3] == u16::MAX) => opaque,
+        Some(_) => blended,
+    })
 }

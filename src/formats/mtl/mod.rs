@@ -90,7 +90,7 @@ impl Library {
 }
 
 fn loosely(name: &str) -> String {
-    references::unquoted(name).to_lowercase().replace([' ', '\t'], "_")
+    references::unquoted(name).to_lowercase().split_whitespace().collect::<Vec<_>>().join("_")
 }
 
 /// What exporters write for faces that have no material.
@@ -132,7 +132,7 @@ fn read_definitions(
         if words::is_binary(text.as_bytes()) {
             reader.warn(file, "this holds binary data, and a material library is text")?;
         }
-        definitions.extend(parse::definitions(file, &text));
+        definitions.extend(parse::definitions(file, &text.replace(text::NO_BREAK_SPACE, " ")));
     }
     Ok((definitions, is_complete))
 }

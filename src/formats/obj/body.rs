@@ -112,6 +112,10 @@ impl Body {
         self.geometry.colors = self.take_colors();
         let Self { mut geometry, mut outline, .. } = self;
         if geometry.faces.len() == 0 {
+            if !geometry.uvs.values.is_empty() {
+                reader
+                    .warn(path, "it has texture coordinates and no faces; it may be truncated")?;
+            }
             // Vertices alone are a point cloud.
             outline.set(0, Setting::Topology(Topology::Points));
             geometry.faces.push(0..count as u32);

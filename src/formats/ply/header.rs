@@ -90,7 +90,8 @@ impl Header {
             let rest = &bytes[header.bytes..];
             let (content, rest) =
                 rest.split_at(memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()));
-            let mut words = Words(content);
+            let spaced = text::decode_narrow(content).replace(text::NO_BREAK_SPACE, " ");
+            let mut words = Words(spaced.as_bytes());
             let keyword = lower_case(words.next().unwrap_or_default());
             let is_last = has_signature && keyword == "end_header";
             // Binary data may start with a line feed, which is then no part of a lone carriage return.
@@ -150,8 +151,10 @@ impl Header {
             _ if text::number(keyword).is_ok() => {
                 return Err("`end_header` is missing before the data".into());
             }
-            // Comments, `obj_info`, and the comments that some exporters write with no keyword.
-            _ => {}
+            "" | "comment" | "obj_info" => {}
+            // Some exporters sign their files with no keyword. Later on it may be a mistyped property.
+            _ if self.elements.is_empty() || keyword.starts_with("comment") => {}
+            _ => return Err(format!("{} is not a keyword of PLY", text::quoted(keyword))),
         }
         Ok(())
     }

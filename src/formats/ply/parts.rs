@@ -57,7 +57,7 @@ pub(super) fn of(
         let mesh = mesh?;
         let material = match map {
             None => geometry::plain_material(&mesh),
-            base_color_map => Material { base_color_map, ..Material::default() },
+            base_color_map => Material { base_color_map, ..Material::default() }.into(),
         };
         Some(Part::new(mesh, material))
     };

@@ -1,6 +1,6 @@
 //! The colours that files give, as they come out of the renderer.
 
-use frusta::{Background, Camera, Look, Output, Pose, Shading};
+use frusta::{Background, Camera, Look, Output, Pose, Raster, Shading};
 
 use super::*;
 use crate::support::headless;
@@ -8,14 +8,17 @@ use crate::support::headless;
 const ORANGE: [u8; 4] = [255, 102, 51, 255];
 const BLUE: [u8; 4] = [0, 51, 204, 255];
 
+pub fn unlit(scene: &Scene, camera: &Camera) -> Raster<[u8; 4]> {
+    let mut look = Look::default();
+    (look.shading, look.background) = (Shading::Unlit, Background::Transparent);
+    headless().render(scene, camera, &look, &[Output::Color]).unwrap().color.unwrap()
+}
+
 /// The unlit colours in the middle of the unit square's lower right and upper left halves.
 fn shown(scene: &Scene) -> [[u8; 4]; 2] {
     let middle = DVec3::new(0.5, 0.5, 0.0);
     let pose = Pose::look_at(middle + DVec3::Z, middle, DVec3::Y).unwrap();
-    let mut look = Look::default();
-    (look.shading, look.background) = (Shading::Unlit, Background::Transparent);
-    let camera = Camera::orthographic(pose, 1.0, [16, 16]).unwrap();
-    let image = headless().render(scene, &camera, &look, &[Output::Color]).unwrap().color.unwrap();
+    let image = unlit(scene, &Camera::orthographic(pose, 1.0, [16, 16]).unwrap());
     [12, 3].map(|at| *image.get(at, at).unwrap())
 }
 

@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use frusta::CameraSettings;
+
+use super::colors::unlit;
 use super::*;
 use crate::support::corpus;
 
@@ -23,11 +26,19 @@ fn every_model_loads_with_all_its_files() {
             let (scene, report) = Scene::load_with(&path, &LoadOptions::default()).unwrap();
             assert!(!scene.bounds().is_empty(), "{}", path.display());
             for warning in report.warnings {
-                println!("{warning}");
-                assert!(warning.contains("no area") || warning.contains("`vn`"), "{warning}");
+                assert!(warning.contains("0 `vn` lines"), "{warning}");
             }
         }
     }
+}
+
+/// The share of pixels in which two scenes' unlit pictures differ.
+fn differing_share(one: &Scene, other: &Scene) -> f64 {
+    let camera = CameraSettings::default().camera([128, 128], one.bounds()).unwrap();
+    let [one, other] = [one, other].map(|scene| unlit(scene, &camera).into_pixels());
+    assert!(one.iter().any(|pixel| pixel[3] == 255));
+    let differs = |(a, b): &(&[u8; 4], &[u8; 4])| (0..4).any(|c| a[c].abs_diff(b[c]) > 2);
+    one.iter().zip(&other).filter(differs).count() as f64 / one.len() as f64
 }
 
 #[test]
@@ -47,6 +58,7 @@ fn twins_agree() {
         let tolerance = 1e-4 * one.bounds().size().length();
         assert!(one.bounds().min.distance(other.bounds().min) < tolerance, "{twins:?}");
         assert!(one.bounds().max.distance(other.bounds().max) < tolerance, "{twins:?}");
+        assert!(differing_share(&one, &other) < 0.01, "{twins:?}");
         let [one, other] = [one, other].map(|scene| areas(&scene));
         assert_eq!(one.len(), other.len(), "{twins:?}");
         let [one, other] =

@@ -139,6 +139,7 @@ fn faults_name_their_line() {
 
 #[test]
 fn what_is_left_out_is_a_warning() {
+    warned("a.obj", format!("{CORNERS}vt 0 0\n"), "no faces");
     for (line, words) in [
         ("f 1//1 2//2 3//3 4//4", "line 5: normal index 4"),
         ("surf 0 1 0 1 1 2 3 4\nf 1 2 3 4", "line 5: free-form"),

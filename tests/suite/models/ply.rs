@@ -204,6 +204,11 @@ fn faults_name_their_place() {
         &["line 4", "`real`"],
     );
     assert_refused("a.ply", text(&XYZ.replace(" x;", " q;"), CORNERS), &["`x`"]);
+    assert_refused(
+        "a.ply",
+        text(&XYZ.replace("ty float z", " float z"), CORNERS),
+        &["line 6", "`proper`"],
+    );
     assert_refused("a.ply", "", &["not a PLY file"]);
     warned("a.ply", text(XYZ, &format!("{CORNERS};5 5 5")), "goes on after");
 }

@@ -27,7 +27,12 @@ fn variations(text: &str) -> Vec<Vec<u8>> {
     let ends =
         ["\r\n", "\r", "\r\r\n", "\n\n", " \t\n  ", " # note\n"].map(|end| text.replace('\n', end));
     let others = [marked, text.replace(' ', "\t "), text.trim_end().into(), format!("{text}\x1a")];
-    all.extend(ends.into_iter().chain(others).chain([text.to_uppercase()]).map(String::into_bytes));
+    all.extend(
+        ends.into_iter()
+            .chain(others)
+            .chain([text.to_uppercase(), text.replace(' ', "\u{a0}")])
+            .map(String::into_bytes),
+    );
     all
 }
 
