@@ -174,23 +174,27 @@ impl Warp {
         if radius > self.farthest || radius.is_nan() {
             return None;
         }
-        let tolerance = (1e-13 * radius).powi(2);
+        let is_within =
+            |share: f64, landed: DVec2| landed.distance_squared(target) <= (share * radius).powi(2);
         let mut x = target.clamp_length_max(0.8 * self.limit);
         let (mut landed, mut jacobian) = self.at(x);
         for _ in 0..100 {
-            let error = landed.distance_squared(target);
-            if error <= tolerance {
-                return Some(x);
+            if is_within(1e-13, landed) {
+                break;
             }
+            let error = landed.distance_squared(target);
             let step = jacobian.try_inverse()? * (target - landed);
-            let steps = std::iter::successors(Some(step), |step| Some(step / 2.0)).take(40);
-            (x, (landed, jacobian)) = steps
+            let closer = std::iter::successors(Some(step), |step| Some(step / 2.0))
+                .take(40)
                 .map(|step| x + step)
                 .filter(|next| next.length_squared() <= self.limit * self.limit)
                 .map(|next| (next, self.at(next)))
-                .find(|(_, (landed, _))| landed.distance_squared(target) < error)?;
+                .find(|(_, (landed, _))| landed.distance_squared(target) < error);
+            let Some(closer) = closer else { break };
+            (x, (landed, jacobian)) = closer;
         }
-        None
+        // Where large coefficients nearly cancel, rounding stops the steps early.
+        is_within(1e-10, landed).then_some(x)
     }
 }
 
@@ -225,6 +229,15 @@ mod tests {
     fn a_rational_model_ends_at_its_pole() {
         let lens = Lens::from_opencv(&[0.0, 0.0, 0.0, 0.0, 0.0, -0.25]).unwrap();
         assert!((lens.reach().tan() - 2.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn coefficients_that_cancel_leave_no_holes() {
+        // Calibrations give such pairs: here both polynomials come down to 1e-4 at r² = 0.5.
+        let k = [-4.0, 4.0004, 0.0, 0.0, 0.0, -4.0, 4.000_400_001, 0.0];
+        let lens = Lens::RadialTangential(k);
+        let point = |step: u32| DVec2::new(0.69 + f64::from(step) * 1e-5, 0.0);
+        assert!((0..3000).all(|step| lens.undistort(point(step)).is_some()));
     }
 
     #[test]

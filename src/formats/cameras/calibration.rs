@@ -51,7 +51,7 @@ fn lens(root: &Field, suffix: &str) -> Result<Lens> {
     let mut is_fisheye = root.any_of(&["fisheye_model", "fisheye"]).is_some_and(|f| f.is_set());
     for key in ["distortion_model", "camera_model"] {
         let Some(model) = root.get(key) else { continue };
-        match model.text().to_ascii_lowercase().as_str() {
+        match model.keyword().as_str() {
             "plumb_bob"
             | "rational_polynomial"
             | "radtan"
@@ -69,12 +69,31 @@ fn lens(root: &Field, suffix: &str) -> Result<Lens> {
         }
     }
     let Some(field) = root.any_of(&DISTORTION_KEYS.map(|key| format!("{key}{suffix}"))) else {
+        check_has_no_lens(root)?;
         return Ok(if is_fisheye { Lens::Fisheye([0.0; 4]) } else { Lens::Pinhole });
     };
     match (is_fisheye, &field.counted(&[0, 4, 5, 8, 12, 14])?[..]) {
         (true, &[k1, k2, k3, k4] | &[k1, k2, k3, k4, 0.0]) => Ok(Lens::Fisheye([k1, k2, k3, k4])),
         (true, _) => Err(field.error("a fisheye takes 4 coefficients")),
         (false, coefficients) => field.blame(Lens::from_opencv(coefficients)),
+    }
+}
+
+/// Coefficients that were cut off, or that stand under a key we do not know, must not give a
+/// silent pinhole.
+fn check_has_no_lens(root: &Field) -> Result<()> {
+    let tells_of_lens = |(key, field): &(&str, Field)| {
+        let key = key.to_ascii_lowercase();
+        let is_named = key.contains("dist") && !key.contains("distance");
+        (is_named || (key == "k1" && field.number().is_ok()))
+            && field.is_set()
+            && !["none", "pinhole", "null"].contains(&&*field.keyword())
+    };
+    match root.members().find(tells_of_lens) {
+        Some((_, field)) => {
+            Err(field.error("this tells of a lens, but `distortion_coefficients` is missing"))
+        }
+        None => Ok(()),
     }
 }
 

@@ -13,7 +13,8 @@ use crate::{Error, Result};
 pub(super) fn is_structured(start: &str) -> bool {
     let mut lines = start.lines().map(str::trim);
     lines.find(|line| !line.is_empty() && !line.starts_with('#')).is_some_and(|line| {
-        line.starts_with(['{', '[', '%', '/']) || line.starts_with("---") || line.contains(':')
+        let has_key = line.contains(':') && !line.starts_with('<');
+        has_key || line.starts_with(['{', '[', '%', '/']) || line.starts_with("---")
     })
 }
 
@@ -117,9 +118,14 @@ impl<'a> Field<'a> {
         self.value.as_str().map_or_else(|| self.value.to_string(), str::to_owned)
     }
 
+    /// The text without surrounding space, in lower case.
+    pub(super) fn keyword(&self) -> String {
+        self.text().trim().to_ascii_lowercase()
+    }
+
     /// Whether it is anything but false or zero.
     pub(super) fn is_set(&self) -> bool {
-        !self.text().eq_ignore_ascii_case("false") && self.number().ok() != Some(0.0)
+        self.keyword() != "false" && self.number().ok() != Some(0.0)
     }
 
     pub(super) fn number(&self) -> Result<f64> {

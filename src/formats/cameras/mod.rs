@@ -89,7 +89,10 @@ impl CameraFile {
         colmap::read_points(&mut Reader::new(&LoadOptions::default(), path), path)
     }
 
-    pub(crate) fn new(format: &'static str, views: Vec<View>) -> Self {
+    pub(crate) fn new(format: &'static str, mut views: Vec<View>) -> Self {
+        if let Some((first, others)) = views.split_first_mut() {
+            others.iter_mut().for_each(|view| view.warning.clone_from(&first.warning));
+        }
         Self { format, views, points: None }
     }
 }
@@ -142,8 +145,12 @@ impl Reader {
             return colmap::read(self, path);
         }
         if !document::is_structured(&start) {
-            let is_empty = start.trim().is_empty();
-            return Err(Error::format(path, if is_empty { "the file is empty" } else { UNKNOWN }));
+            let cause = match start.trim_start().chars().next() {
+                None => "the file is empty",
+                Some('<') => "XML is not read; OpenCV writes YAML to a name that ends in .yml",
+                Some(_) => UNKNOWN,
+            };
+            return Err(Error::format(path, cause));
         }
         let value = document::parse(path, &self.read_text(path)?)?;
         let root = Field::root(path, &value);

@@ -104,7 +104,7 @@ fn camera(entry: &Field) -> Result<Camera> {
 
 fn projection(entry: &Field) -> Result<Projection> {
     let kind = entry.require("projection")?;
-    match (kind.text().to_ascii_lowercase().as_str(), entry.get("shear")) {
+    match (kind.keyword().as_str(), entry.get("shear")) {
         ("perspective", None) => Ok(Projection::Perspective(Lens::Pinhole)),
         ("perspective", Some(shear)) => Err(shear.error("only a parallel projection has one")),
         ("parallel", shear) => {

@@ -1,6 +1,7 @@
 //! One camera of a file, with what the file left open.
 
 use std::path::PathBuf;
+use std::sync::{Arc, Once};
 
 use crate::camera::check;
 use crate::{Bounds, Camera, CameraSettings, Intrinsics, Lens, Pose, Result};
@@ -31,6 +32,8 @@ pub struct View {
     /// Whether the file or the photograph gives the image's size.
     pub has_size: bool,
     pub(super) resizing: Resizing,
+    /// Shared by the views of a file, which may be thousands, so that it warns once.
+    pub(super) warning: Arc<Once>,
 }
 
 /// What another image size does to a view.
@@ -71,7 +74,10 @@ impl View {
         check::size(size)?;
         let camera = &self.camera;
         match self.resizing {
-            Resizing::Scale => camera.resized(size),
+            Resizing::Scale => {
+                self.warn_of_stretch(size);
+                camera.resized(size)
+            }
             Resizing::KeepVerticalFov => camera.reframed(size),
             Resizing::KeepIntrinsics => Ok(Camera { size, ..camera.clone() }),
             Resizing::KeepHorizontalFov => {
@@ -81,12 +87,24 @@ impl View {
         }
     }
 
-    /// Once a process, since a file may hold thousands of such views.
+    fn warn_of_stretch(&self, size: [u32; 2]) {
+        let ([width, height], [own_width, own_height]) = (size, self.camera.size);
+        let [across, down] = [0, 1].map(|i| f64::from(size[i]) / f64::from(self.camera.size[i]));
+        // Rounding each side of a scaled image to whole pixels is no stretch.
+        if (across / down - 1.0).abs() > 0.01 + 1.0 / f64::from(width.min(height)) {
+            self.warning.call_once(|| {
+                log::warn!(
+                    "the camera file's image is {own_width}x{own_height}, so a size of \
+                     {width}x{height} stretches the picture"
+                );
+            });
+        }
+    }
+
     pub(super) fn warn_of_guessed_size(&self) {
-        static WARNING: std::sync::Once = std::sync::Once::new();
         let [width, height] = self.camera.size;
         if !self.has_size {
-            WARNING.call_once(|| {
+            self.warning.call_once(|| {
                 log::warn!(
                     "the camera file holds no image size, so {width}x{height} is a guess; give \
                      --size to be sure"
@@ -110,13 +128,15 @@ impl View {
             has_pose: true,
             has_size: true,
             resizing: Resizing::Scale,
+            warning: Arc::new(Once::new()),
         }
     }
 
     /// Cameras that may have no name of their own.
     pub(super) fn numbered(cameras: Vec<Camera>, resizing: Resizing) -> Vec<Self> {
         let view = |(index, camera): (usize, Camera)| {
-            let name = camera.name.clone().unwrap_or(index.to_string());
+            let name =
+                camera.name.clone().filter(|name| !name.is_empty()).unwrap_or(index.to_string());
             Self { camera: camera.clone(), resizing, ..Self::new(name, camera) }
         };
         cameras.into_iter().enumerate().map(view).collect()

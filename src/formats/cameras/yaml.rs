@@ -15,14 +15,15 @@ pub(super) const DECIMAL_COMMA: &str = "if a decimal comma is the cause, write a
 const DEEPEST: usize = 64;
 
 pub(super) fn parse(path: &Path, source: &str) -> Result<Value> {
-    let source = standardized(source);
-    let mut parser = Parser::new_from_str(&source);
+    let standard = standardized(source);
+    let mut parser = Parser::new_from_str(&standard);
+    let hint = if source.contains("\n\t") { "; indent with spaces, not tabs" } else { "" };
     // The items so far of each open list or mapping; a mapping's keys and values alternate.
     let mut open: Vec<Vec<Value>> = Vec::new();
     loop {
         let (event, mark) = parser.next_token().map_err(|error| {
             let line = format!("line {}", error.marker().line());
-            Error::format_at(path, line, format!("broken YAML: {}", error.info()))
+            Error::format_at(path, line, format!("broken YAML: {}{hint}", error.info()))
         })?;
         let refuse = |cause: String| Error::format_at(path, format!("line {}", mark.line()), cause);
         let value = match event {
@@ -73,7 +74,7 @@ fn standardized(source: &str) -> String {
     for line in source.lines() {
         if !line.trim_start().starts_with('%') {
             mended += if in_list && !is_json { "                " } else { "" };
-            mended += &line.replace('\t', "    ").replace(":[", ": [");
+            mended += &line.replace('\t', "    ").replace('\u{a0}', " ").replace(":[", ": [");
         }
         let code = line.split('#').next().unwrap_or_default();
         if let Some(bracket) = code.rfind(['[', ']']).filter(|_| !code.contains(['"', '\''])) {

@@ -210,6 +210,18 @@ fn fisheye_calibrations_are_recognized() {
 }
 
 #[test]
+fn a_gltf_camera_keeps_its_vertical_view_at_any_size() {
+    let gltf = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}],
+        "nodes": [{"name": "main", "camera": 0, "translation": [1, 2, 3], "scale": [2, 2, 2]}],
+        "cameras": [{"type": "perspective", "perspective": {"yfov": 1.0, "znear": 0.5}}]}"#;
+    let file = load("model.gltf", gltf).unwrap();
+    let camera = file.find("main").unwrap().resolve(&settings(""), Some([50, 50]), Bounds::EMPTY);
+    let camera = camera.unwrap();
+    assert!(camera.fov().iter().all(|angle| (angle.to_radians() - 1.0).abs() < 1e-9));
+    assert_eq!((camera.pose().eye(), camera.near()), (DVec3::new(1.0, 2.0, 3.0), Some(0.5)));
+}
+
+#[test]
 fn version_1_of_our_json_opens() {
     let cameras = Camera::from_json(VERSION_1).unwrap();
     let k = Intrinsics { fx: 500.0, fy: 400.0, cx: 320.25, cy: 240.5, skew: 2.0 };
@@ -223,7 +235,7 @@ fn version_1_of_our_json_opens() {
 #[test]
 fn faults_are_named_with_their_place() {
     let nerf = |key: &str| NERF.replace("\"k1\"", &format!("{key}, \"k1\""));
-    let cases: [(&str, String, &[&str]); 16] = [
+    let cases: [(&str, String, &[&str]); _] = [
         ("cameras.txt", "#\n1 FOV 6 4 9 9 3 2 0.5".into(), &["line 2", "`FOV`"]),
         ("cameras.txt", "1 PINHOLE 6 4 9 9 3".into(), &["line 1", "4 parameters, not 3"]),
         ("cameras.txt", "1 PINHOLE 0 4 9 9 3 2".into(), &["line 1", "size"]),
@@ -236,6 +248,10 @@ fn faults_are_named_with_their_place() {
         ("t.json", r#"{"frames": []}"#.into(), &["no cameras"]),
         ("t.json", r#"{"asset": 1}"#.into(), &["not a camera file"]),
         ("c.yaml", ROS.replace("plumb_bob", "omni"), &["distortion_model", "`omni`"]),
+        ("c.yaml", ROS[..ROS.find("distortion_co").unwrap()].into(), &["coefficients` is missing"]),
+        ("c.yml", OPENCV.replace("_coefficients", "_terms"), &["distortion_terms", "missing"]),
+        ("c.yaml", ROS.replace("  rows: 3", "\trows: 3"), &["line 6", "tabs"]),
+        ("c.xml", "<?xml version=\"1.0\"?>".into(), &["XML", ".yml"]),
         ("c.yaml", String::new(), &["empty"]),
         ("c.yaml", format!("a: {}", "[".repeat(100_000)), &["line 1"]),
         ("c.json", VERSION_1.replace("\"version\": 1", "\"version\": 2"), &["version", "`2`"]),

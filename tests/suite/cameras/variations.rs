@@ -83,6 +83,7 @@ fn json_and_yaml_take_what_people_add() {
         (OPENCV, OPENCV.replace("   ", "\t").replace("data: [", "data:[")),
         (OPENCV, OPENCV.replace("\n       40.", " # fy [px]\n40.").replace("---\n", "")),
         (OPENCV, OPENCV.replace("camera_matrix", "Camera_Matrix").replace(":1.0", " 1.2")),
+        (ROS, ROS.replace(": ", ":\u{a0}")),
         (ROS, format!("# it's calibrated\n{}", ROS.replace("plumb_bob", "\"PLUMB_BOB\""))),
     ] {
         assert_eq!(document("c.json", varied).unwrap(), document("c.json", clean).unwrap());

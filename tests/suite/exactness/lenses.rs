@@ -98,3 +98,18 @@ fn pixels_past_a_fold_are_empty_and_all_others_are_drawn() {
         assert!(past.abs() < 1.0 || color[3] == if past < 0.0 { 255 } else { 0 }, "{pixel}");
     }
 }
+
+#[test]
+fn planes_cut_along_the_view_axis_through_a_lens() {
+    let rng = &mut Rng::with_seed(23);
+    let (scene, view) = (jumble(rng, 1.0), any_viewpoint(rng, DVec3::ZERO, 1.0));
+    let (name, focal, lens) = LENSES[4];
+    let camera = lens_camera(&view, focal, lens, SIZE).with_planes(Some(0.6), 1.2).unwrap();
+    let caster = Caster::new(&scene);
+    let cast =
+        |pixel| caster.cast_within((view.eye, camera.unproject(pixel, 1.0)? - view.eye), 0.6..1.2);
+    let mut errors = Errors::default();
+    errors.add(&render(&scene, &camera, 1), &pixels(SIZE).map(cast).collect::<Vec<_>>(), true);
+    let [depth, ..] = errors.summary(&format!("{name} between planes"), 50);
+    assert!(depth < 1e-4 && errors.share(errors.coverage.max(errors.colors)) < 0.01);
+}

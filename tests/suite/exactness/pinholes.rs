@@ -70,6 +70,22 @@ fn triangles_are_clipped_at_the_eye_and_at_the_planes() {
 }
 
 #[test]
+fn every_kind_of_camera_cuts_at_its_planes() {
+    let rng = &mut Rng::with_seed(7);
+    let (scene, view) = (jumble(rng, 1.0), any_viewpoint(rng, DVec3::ZERO, 4.0));
+    let (caster, mut errors) = (Caster::new(&scene), Errors::default());
+    for kind in every_kind(rng, view, 4.0, [160, 120]) {
+        let middle = kind.camera.depth_of(DVec3::ZERO);
+        let (near, far) = (middle - 0.3, middle + 0.4);
+        let camera = kind.camera.with_planes(Some(near), far).unwrap();
+        let cast = |pixel| caster.cast_within((kind.ray_of)(pixel), near..far);
+        let hits: Vec<_> = pixels(camera.size()).map(cast).collect();
+        errors.add(&render(&scene, &camera, 1), &hits, true);
+    }
+    errors.assert_exact("every kind between planes");
+}
+
+#[test]
 fn a_floor_that_passes_under_the_eye_shows_the_right_texels_and_holes() {
     let texel =
         |x: u8, y: u8| [x * 16, y * 16, 99, if (x + y).is_multiple_of(5) { 0 } else { 255 }];
