@@ -36,7 +36,7 @@ pub(super) fn continued<'a, 'b: 'a>(
     joined
 }
 
-/// What is left of a line. A word that starts with `#` begins a comment.
+/// What is left of a line. A `#` begins a comment.
 #[derive(Clone, Copy)]
 pub(super) struct Words<'a>(pub &'a [u8]);
 
@@ -48,8 +48,11 @@ impl<'a> Iterator for Words<'a> {
         if !self.has_more() {
             return None;
         }
-        let is_end = |byte: &u8| byte.is_ascii_whitespace() || *byte == b'#';
-        let (word, rest) = self.0.split_at(self.0.iter().position(is_end).unwrap_or(self.0.len()));
+        // Microsoft's C library prints infinity as `1.#INF`, which is no comment.
+        let is_end =
+            |pair: &[u8]| pair[1].is_ascii_whitespace() || (pair[1] == b'#' && pair[0] != b'.');
+        let length = self.0.windows(2).position(is_end).map_or(self.0.len(), |last| last + 1);
+        let (word, rest) = self.0.split_at(length);
         self.0 = rest;
         Some(word)
     }

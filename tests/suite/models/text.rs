@@ -70,6 +70,16 @@ fn numbers_may_be_spelled_in_every_usual_way() {
 }
 
 #[test]
+fn every_spelling_of_what_is_no_number_leaves_the_face_out() {
+    for (name, text) in samples() {
+        for word in ["NaN", "-nan(ind)", "inf", "-Infinity", "1.#INF00", "-1.#IND", "1.#QNAN0"] {
+            let spelled = text.replace("1 1 0", &format!("1 1 {word}"));
+            assert!(warned(name, spelled, "not finite").bounds().is_empty(), "{word} in {name}");
+        }
+    }
+}
+
+#[test]
 fn the_content_tells_the_format_where_the_extension_does_not() {
     for (name, text) in samples() {
         for name in [&name.to_uppercase(), "model", "model.txt"] {
