@@ -187,7 +187,7 @@ pub struct Look {
     pub mip_bias: f32,
     /// What the colour output shows.
     pub shading: Shading,
-    /// The tone mapping.
+    /// The tone mapping, which a scene of only unlit materials goes without.
     pub tone_map: ToneMap,
     /// In stops: each one doubles the light.
     pub exposure: f32,

@@ -7,7 +7,7 @@ use super::screen::Effect;
 use super::{Viewport, attachment, begin};
 use crate::render::gpu::Resource;
 use crate::render::{Renderer, Target};
-use crate::{Look, Scene, Shading, ToneMap};
+use crate::{Background, Look, Scene, Shading, ToneMap};
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -21,6 +21,14 @@ pub(in crate::render) struct FinishUniform {
 pub(in crate::render) struct Light {
     pub(super) view: wgpu::TextureView,
     pub(super) viewport: Viewport,
+}
+
+/// Whether the picture holds light. The colours of a wholly unlit scene, such as a scan, are already
+/// meant for a display, and tone mapping would change them.
+fn shows_light(scene: &Scene, look: &Look) -> bool {
+    let mut parts = scene.nodes().flat_map(|(_, node)| &node.parts);
+    look.shading == Shading::Pbr
+        && (look.background == Background::Environment || parts.any(|part| !part.material.unlit))
 }
 
 impl Renderer {
@@ -41,7 +49,7 @@ impl Renderer {
         });
         let texture = target.view.texture();
         let effect = Effect::Finish {
-            tone_map: if look.shading == Shading::Pbr && !target.is_linear {
+            tone_map: if !target.is_linear && shows_light(scene, look) {
                 look.tone_map
             } else {
                 ToneMap::None

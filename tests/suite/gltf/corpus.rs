@@ -62,7 +62,10 @@ fn every_model_shows() {
     for path in all_models() {
         let scene = Scene::load(&path).unwrap();
         let covered = draw(&scene, &framing(&scene, 64)).iter().filter(|p| p[3] > 0).count();
-        assert!(covered > 10, "{} covers {covered} pixels", path.display());
+        // Its alpha cutoff is above 1, and its sample image is empty too.
+        let is_cut_away = path.ends_with("Material_AlphaMask_03.gltf");
+        let is_right = if is_cut_away { covered == 0 } else { covered > 10 };
+        assert!(is_right, "{} covers {covered} pixels", path.display());
     }
 }
 

@@ -22,7 +22,9 @@ fn draw(scene: &Scene, angle: f64, shading: Shading) -> Frame {
     let camera = Camera::perspective(pose, 1.0, [9, 9]).unwrap();
     let mut look = Look::default();
     look.shading = shading;
-    headless().render(scene, &camera, &look, &[Output::Linear, Output::Depth]).unwrap()
+    headless()
+        .render(scene, &camera, &look, &[Output::Color, Output::Linear, Output::Depth])
+        .unwrap()
 }
 
 fn seen(scene: &Scene, angle: f64, shading: Shading) -> Vec4 {
@@ -83,6 +85,14 @@ fn the_nearer_of_two_blended_walls_lies_on_top_from_either_side() {
     let scene = model.set("scenes/0/nodes", [0, 1]).load();
     assert_near(seen(&scene, 0.0, Shading::Unlit), [0.5, 0.25, 0.0, 0.75]);
     assert_near(seen(&scene, 180.0, Shading::Unlit), [0.25, 0.5, 0.0, 0.75]);
+}
+
+#[test]
+fn a_wholly_unlit_model_is_not_tone_mapped() {
+    let mut model = wall(tinted([1.0, 0.215_860_5, 0.0, 1.0], "OPAQUE"));
+    let scene = model.set("materials/0/extensions/KHR_materials_unlit", json!({})).load();
+    let color = draw(&scene, 0.0, Shading::Pbr).color.unwrap();
+    assert_eq!(color.get(4, 4), Some(&[255, 128, 0, 255]));
 }
 
 #[test]
