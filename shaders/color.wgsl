@@ -24,7 +24,9 @@ struct Fragment {
 @fragment
 fn fragment_main(in: Varyings, @builtin(front_facing) is_front: bool) -> Fragment {
     let point = point_of(in, is_front);
-    let steps = mat2x3f(dpdx(in.relative), dpdy(in.relative));
+    // To the other pixels of the 2x2 block. A step the other way would miss, under perspective.
+    let inward = 1.0 - 2.0 * (floor(in.clip.xy) % 2.0);
+    let steps = mat2x3f(dpdxFine(in.relative) * inward.x, dpdyFine(in.relative) * inward.y);
     sample_slots(point);
     let base = base_color_at(in, point);
     var color = base.rgb;

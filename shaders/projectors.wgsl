@@ -4,7 +4,7 @@
 @group(2) @binding(6) var slide_sampler: sampler;
 
 // The projector's picture at a point, with alpha 0 where it does not land.
-// `steps` lead to the points that the next pixel in the row and in the column see.
+// `steps` lead to the points that a neighbour in the row and in the column see.
 fn thrown(source: Source, point: Point, steps: mat2x3f) -> vec4f {
     let pixel = pixel_of(source.optics, point.relative);
     let depth = depth_from(source.optics, point.relative);
