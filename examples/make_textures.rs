@@ -20,7 +20,7 @@ fn main() -> ImageResult<()> {
     save("occlusion", [96, 64], |uv| Vec3::splat(occlusion(uv)).extend(1.0))?;
     save("baked-light", [96, 64], |uv| baked_light(uv).extend(1.0))?;
     save("volume", [16, 256], |uv| volume(uv).extend(1.0))?;
-    save("panorama", [512, 256], |uv| panorama(uv).extend(1.0))?;
+    save("panorama", [1024, 512], |uv| panorama(uv).extend(1.0))?;
     let heights = ImageBuffer::from_fn(64, 64, |x, y| {
         Luma([(brick_height((vec2(x as f32, y as f32) + 0.5) / 64.0) * 65535.0).round() as u16])
     });
@@ -46,9 +46,7 @@ fn ramp(start: f32, end: f32, value: f32) -> f32 {
 /// A picture that shows which way up and round it is: the sun is at the top left.
 fn landscape(uv: Vec2) -> Vec3 {
     let point = uv * vec2(1.5, 1.0);
-    if (point - vec2(0.75, 0.5)).abs().cmpgt(vec2(0.72, 0.47)).any() {
-        Vec3::ONE
-    } else if uv.y > 0.8 + 0.05 * (point.x * 5.0).sin() {
+    if uv.y > 0.8 + 0.05 * (point.x * 5.0).sin() {
         vec3(0.15, 0.5, 0.25)
     } else if uv.y > 0.3 + (point.x - 1.0).abs() {
         if uv.y < 0.43 + 0.02 * (point.x * 50.0).sin() { Vec3::ONE } else { vec3(0.3, 0.25, 0.45) }

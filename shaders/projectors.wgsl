@@ -20,7 +20,12 @@ fn thrown(source: Source, point: Point, steps: mat2x3f) -> vec4f {
     for (var tap = 0.0; tap < taps.count; tap += 1.0) {
         sum += textureSampleLevel(slides, slide_sampler, taps.first + taps.step * tap, source.slide_layer, taps.level);
     }
-    return sum / taps.count * vec4f(1.0, 1.0, 1.0, visibility(source, point, pixel));
+    // At a silhouette, the far surface's share of the pixel is open though its centre is hidden.
+    var covered = point;
+    covered.relative = point.covered;
+    let open = visibility(source, covered, pixel_of(source.optics, point.covered));
+    // Any open texel of the four will do, or each silhouette would get a rim of the bare surface.
+    return sum / taps.count * vec4f(1.0, 1.0, 1.0, saturate(open * 8.0));
 }
 
 // Each paint projector counts by the squared cosine at which it meets the surface.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use naga::valid::{Capabilities, ValidationFlags, Validator};
-use naga::{Scalar, TypeInner, VectorSize};
+use naga::valid::{Capabilities, FunctionError, ValidationError, ValidationFlags, Validator};
+use naga::{Scalar, Statement, TypeInner, VectorSize};
 
 use crate::{Error, Result};
 
@@ -22,6 +22,10 @@ pub(super) fn prepared(name: &str, source: &str) -> Result<Arc<str>> {
     let validate = |module: &naga::Module| {
         Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(module).map_err(
             |error| {
+                if let Some(span) = wrong_return(module, error.as_inner()) {
+                    let cause = "this is not of the type that the function returns".into();
+                    return fault(Some(span.location(source)), cause);
+                }
                 let causes = std::iter::successors(
                     Some(error.as_inner() as &dyn std::error::Error),
                     |cause| cause.source(),
@@ -36,12 +40,40 @@ pub(super) fn prepared(name: &str, source: &str) -> Result<Arc<str>> {
         return Err(fault(span.map(|span| span.location(source)), cause));
     }
     rename(&mut module);
+    // Then the only `let`s that are written are of plain values, which can be variables.
+    module.functions.iter_mut().for_each(|(_, function)| function.named_expressions.clear());
     let text = naga::back::wgsl::write_string(
         &module,
         &validate(&module)?,
         naga::back::wgsl::WriterFlags::empty(),
     );
-    text.map(Arc::from).map_err(|error| fault(None, error.to_string()))
+    text.map(|text| without_lets(&text).into()).map_err(|error| fault(None, error.to_string()))
+}
+
+/// When naga applies pipeline constants, it folds a `let` of a constant vector into invalid code.
+fn without_lets(written: &str) -> String {
+    written.replace(" let ", " var ")
+}
+
+/// The statement that returns a value of the wrong type. naga points at where the value was made.
+fn wrong_return(module: &naga::Module, error: &ValidationError) -> Option<naga::Span> {
+    let ValidationError::Function { handle, source, .. } = error else { return None };
+    let FunctionError::InvalidReturnType { expression, .. } = source else { return None };
+    let mut blocks = vec![&module.functions[*handle].body];
+    while let Some(block) = blocks.pop() {
+        for (statement, &span) in block.span_iter() {
+            match statement {
+                Statement::Return { value } if value == expression && span.is_defined() => {
+                    return Some(span);
+                }
+                Statement::Block(body) | Statement::Loop { body, .. } => blocks.push(body),
+                Statement::If { accept, reject, .. } => blocks.extend([accept, reject]),
+                Statement::Switch { cases, .. } => blocks.extend(cases.iter().map(|c| &c.body)),
+                _ => {}
+            }
+        }
+    }
+    None
 }
 
 /// What makes valid WGSL unfit to be a material.

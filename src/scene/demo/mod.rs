@@ -6,18 +6,18 @@ mod sky;
 
 use std::f64::consts::TAU;
 
-use glam::{Affine3A, DMat4, DQuat, DVec3, Quat, Vec3, Vec4};
+use glam::{Affine3A, DMat4, DQuat, DVec2, DVec3, Quat, Vec3, Vec4};
 
 use super::shapes::{Patches, Vertex};
 use super::{Light, LightKind, Material, Mesh, Node, Part, Pattern, Scene, Solid};
 use crate::Result;
 
 /// Where the demo is seen from, unless the user says otherwise.
-pub(crate) const EYE: [f64; 3] = [0.0, 1.55, 7.2];
-pub(crate) const TARGET: [f64; 3] = [0.0, 0.95, 0.0];
-pub(crate) const FOV: f64 = 28.0;
+pub(crate) const EYE: [f64; 3] = [0.0, 1.7, 7.0];
+pub(crate) const TARGET: [f64; 3] = [0.0, 0.85, 0.0];
+pub(crate) const FOV: f64 = 27.0;
 
-const TOWARDS_SUN: Vec3 = Vec3::new(-0.76, 0.52, 0.39);
+const TOWARDS_SUN: Vec3 = Vec3::new(-0.72, 0.56, 0.41);
 const SEGMENTS: u32 = 96;
 
 pub(crate) fn scene() -> Result<Scene> {
@@ -29,15 +29,15 @@ pub(crate) fn scene() -> Result<Scene> {
     };
     let (still, turned) = (DQuat::IDENTITY, DQuat::from_rotation_y);
     let ball = |radius, material| Mesh::sphere(radius, SEGMENTS).map(|m| Part::new(m, material));
-    let plinth = Mesh::rounded_cuboid(Vec3::new(1.3, 0.6, 1.0), 0.04, 32)?;
+    let plinth = Mesh::rounded_cuboid(Vec3::new(1.35, 0.6, 0.85), 0.04, 32)?;
     let block = Mesh::rounded_cuboid(Vec3::splat(0.85), 0.06, 32)?;
     add("floor", floor::floor()?, [0.0; 3], still);
-    add("plinth", Part::new(plinth, marble()), [0.0, 0.3, -0.3], turned(0.45));
-    add("knot", Part::new(knot()?, gold()), [0.0, 1.32, -0.3], turned(0.2));
-    add("block", Part::new(block, wood()), [-1.9, 0.425, -0.1], turned(0.9));
+    add("plinth", Part::new(plinth, marble()), [0.0, 0.3, -0.3], turned(-0.4));
+    add("knot", Part::new(knot()?, gold()), [0.0, 1.229, -0.3], turned(-0.25));
+    add("block", Part::new(block, wood()), [-1.9, 0.425, -0.1], turned(-0.45));
     add("lacquered ball", ball(0.3, lacquer())?, [-1.9, 1.15, -0.1], still);
     add("mirror ball", ball(0.62, chrome())?, [1.9, 0.62, -0.4], still);
-    add("glass ball", ball(0.36, glass())?, [0.95, 0.36, 1.3], still);
+    add("glass ball", ball(0.36, glass())?, [0.82, 0.36, 1.45], still);
     let ring = Part::new(Mesh::torus(0.3, 0.115, SEGMENTS)?, glaze());
     add("ring", ring, [-0.85, 0.115, 1.35], still);
     scene.add(sun());
@@ -46,7 +46,7 @@ pub(crate) fn scene() -> Result<Scene> {
 
 fn sun() -> Node {
     let light =
-        Light { color: Vec3::new(1.0, 0.88, 0.72), ..Light::new(LightKind::Directional, 3.6) };
+        Light { color: Vec3::new(1.0, 0.86, 0.66), ..Light::new(LightKind::Directional, 4.4) };
     let turn = DQuat::from_rotation_arc(DVec3::Z, TOWARDS_SUN.as_dvec3().normalize());
     let transform = DMat4::from_quat(turn);
     Node { name: "sun".into(), transform, light: Some(light), ..Node::default() }
@@ -55,9 +55,8 @@ fn sun() -> Node {
 /// A trefoil that stands on two of its lobes.
 fn knot() -> Result<Mesh> {
     let curve = |t: f64| {
-        let (sin, cos) = (2.0 * t).sin_cos();
-        let reach = 2.0 + (3.0 * t).cos();
-        DVec3::new(reach * sin, reach * cos, (3.0 * t).sin() * 1.1) * 0.25
+        let [once, twice, thrice] = [1.0, 2.0, 3.0].map(|turns| DVec2::from_angle(turns * t));
+        DVec3::new(once.y + 2.0 * twice.y, 2.0 * twice.x - once.x, 1.15 * thrice.y) * 0.245
     };
     let mut patches = Patches::default();
     patches.add([256, 24], |uv| {
@@ -88,7 +87,7 @@ fn carved(pattern: Pattern, scale: f32, turn: Quat, shift: Vec3) -> Option<Solid
 }
 
 fn gold() -> Material {
-    Material { metallic: 1.0, ..plain("gold", [1.0, 0.71, 0.29], 0.2) }
+    Material { metallic: 1.0, ..plain("gold", [1.0, 0.66, 0.24], 0.2) }
 }
 
 fn chrome() -> Material {
@@ -96,7 +95,7 @@ fn chrome() -> Material {
 }
 
 fn glass() -> Material {
-    Material { transmission: 1.0, thickness: 0.6, ..plain("glass", [0.9, 0.98, 0.97], 0.03) }
+    Material { transmission: 1.0, thickness: 0.3, ..plain("glass", [0.88, 0.98, 0.95], 0.03) }
 }
 
 fn lacquer() -> Material {
@@ -105,17 +104,17 @@ fn lacquer() -> Material {
 }
 
 fn glaze() -> Material {
-    plain("glaze", [0.01, 0.2, 0.36], 0.12)
+    plain("glaze", [0.01, 0.12, 0.34], 0.12)
 }
 
 fn marble() -> Material {
-    let pattern = Pattern::Marble([Vec3::new(0.86, 0.84, 0.8), Vec3::new(0.16, 0.18, 0.22)]);
-    let solid = carved(pattern, 2.5, Quat::from_rotation_z(0.7), Vec3::ZERO);
+    let pattern = Pattern::Marble([Vec3::new(0.012, 0.04, 0.035), Vec3::new(0.4, 0.46, 0.42)]);
+    let solid = carved(pattern, 2.0, Quat::from_rotation_z(0.7), Vec3::ZERO);
     Material { solid, ..plain("marble", [1.0; 3], 0.2) }
 }
 
 fn wood() -> Material {
-    let pattern = Pattern::Wood([Vec3::new(0.52, 0.26, 0.1), Vec3::new(0.2, 0.075, 0.025)]);
+    let pattern = Pattern::Wood([Vec3::new(0.42, 0.2, 0.075), Vec3::new(0.14, 0.05, 0.018)]);
     let solid = carved(pattern, 16.0, Quat::from_rotation_x(1.4), Vec3::new(3.0, 0.0, 9.0));
     Material { solid, ..plain("wood", [1.0; 3], 0.42) }
 }

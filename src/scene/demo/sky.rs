@@ -4,15 +4,14 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::floor;
+use super::floor::{self, HAZE, SUNLIT};
 use super::noise::{fractal, ramp};
 use crate::{Environment, Result, Texture};
 
 const SIZE: [u32; 2] = [512, 256];
 
-const ZENITH: Vec3 = Vec3::new(0.07, 0.19, 0.52);
-const LOW_SKY: Vec3 = Vec3::new(0.3, 0.52, 0.85);
-const HAZE: Vec3 = Vec3::new(0.95, 0.85, 0.74);
+const ZENITH: Vec3 = Vec3::new(0.15, 0.25, 0.46);
+const LOW_SKY: Vec3 = Vec3::new(0.27, 0.48, 0.8);
 const GLOW: Vec3 = Vec3::new(1.0, 0.75, 0.45);
 const CLOUD: Vec3 = Vec3::new(1.1, 1.02, 0.94);
 
@@ -42,11 +41,10 @@ fn above(direction: Vec3, towards_sun: Vec3) -> Vec3 {
 
 /// Reflections see only the environment, so it has the sunlit floor as it looks from the objects.
 fn below(direction: Vec3) -> Vec3 {
-    const SUNLIT: Vec3 = Vec3::new(0.86, 0.87, 0.93);
-    let point = Vec2::from_angle(0.6).rotate(direction.xz() / -direction.y * 0.8) * PI;
+    let point = Vec2::from_angle(0.6).rotate(direction.xz() / -direction.y * 1.3) * PI;
     // A texel covers more tiles the nearer it is to the horizon.
-    let sharpness = 30.0 * direction.y * direction.y;
+    let sharpness = -30.0 * direction.y.powi(3);
     let contrast = (point.x.sin() * point.y.sin() * sharpness).clamp(-1.0, 1.0);
     let tiles = floor::DARK.lerp(floor::LIGHT, 0.5 + 0.5 * contrast) * SUNLIT;
-    HAZE.lerp(tiles, ramp(0.0, 0.03, -direction.y))
+    HAZE.lerp(tiles, ramp(0.005, 0.08, -direction.y))
 }

@@ -33,9 +33,9 @@ fn stage() -> Stage {
     stage
 }
 
-/// Looks at the origin: across the panorama's seam, at a corner of the cube, and at both poles.
+/// Looks at the origin: with and against the panorama's seam, at a corner of the cube, and at both poles.
 fn views(stage: &Stage, rest: &str) -> impl Iterator<Item = Setup> {
-    let eyes = ["[2, 0, 0]", "[-1, -1, -1]", "[0.1, -2, 0]", "[0, 2, 0.1]"];
+    let eyes = ["[2, 0, 0]", "[-2, 0, 0]", "[-1, -1, -1]", "[0.1, -2, 0]", "[0, 2, 0.1]"];
     ["panorama.png", "cube"].into_iter().flat_map(move |env| {
         eyes.map(|eye| {
             stage.load(format!(
@@ -59,7 +59,9 @@ fn a_background_has_no_seam() {
 fn a_mirror_reflects_it_with_no_seam() {
     for setup in views(&stage(), "[shape]\ntype = 'sphere'\nmetallic = 1\nroughness = 0") {
         let ray = rays(&setup);
-        let hits = inner_hits(&setup).into_iter();
+        // Near the rim one pixel reflects a wide angle, and is rightly blurred.
+        let faces_us = |(at, hit): &(DVec2, Hit)| hit.normal.dot(ray(*at).1.normalize()) < -0.6;
+        let hits = inner_hits(&setup).into_iter().filter(faces_us);
         let colors = hits.map(|(at, hit)| (at, sky(ray(at).1.reflect(hit.normal))));
         assert_at_most("reflection", worst(&draw(&setup), colors), 3.0);
     }

@@ -70,7 +70,7 @@ fn texels_and_shadows_agree_with_the_ray_caster() {
 
 #[test]
 fn nothing_lands_behind_the_projector_or_on_the_far_side_of_a_wall() {
-    for view in ["eye = [0, 6, 3], target = [-2, 0, 7]", "eye = [0, 2, -7], target = [0, 1, 0]"] {
+    for view in ["eye = [0, 6, 4], target = [-2, 0, 8]", "eye = [0, 2, -7], target = [0, 1, 0]"] {
         assert_eq!(check_room(&format!("{view}, fov = 60"), "", |point| point), 0.0);
     }
 }

@@ -73,7 +73,9 @@ const HEAD: &str = "fn color(position: vec3f, normal: vec3f, uv: vec2f) -> vec4f
 #[test]
 fn a_wgsl_function_gets_position_normal_and_uv_and_may_use_any_names() {
     let source = format!(
-        "const view = 0.5;\nfn checker(x: f32) -> f32 {{ return x + view; }}\n\
+        "const view = 0.5;\nfn checker(x: f32) -> f32 {{\n\
+         let k = vec3u(1u, 2u, 3u); let q = vec4u(0u, k.x, k.y, k.x + k.y);\n\
+         var sum = x; let at = &sum; *at += view * f32(q.w - k.y); return sum; }}\n\
          {HEAD} return vec4f(checker(position.x), normal.y * view + view, uv.y, 1.0); }}"
     );
     let setup = Stage::new().file("c.wgsl", source).load(ball("pattern = 'wgsl'\npath = 'c.wgsl'"));

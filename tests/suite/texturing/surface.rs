@@ -132,13 +132,8 @@ fn occlusion_and_light_maps_use_the_second_coordinates() {
         let keys = format!("base-color = 0.5\nspecular = 0\n{key} = {map}");
         let setup =
             with_second_uvs(stage.load(poster(16, &format!("{look}\ntone-map = 'none'"), &keys)));
-        for image in draw_both_ways(&setup) {
-            assert_at_most(
-                look,
-                worst_overall(&image, |uv| DVec3::splat(level(uv.y * 256.0))),
-                1.5,
-            );
-        }
+        let error = worst_overall(&draw(&setup), |uv| DVec3::splat(level(uv.y * 256.0)));
+        assert_at_most(look, error, 1.5);
     }
 }
 

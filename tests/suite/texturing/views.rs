@@ -58,13 +58,15 @@ fn the_nearest_mip_level_has_a_color_of_its_own() {
 #[test]
 fn the_anisotropy_ratio_is_that_of_the_footprints_axes() {
     let setup = floor("anisotropy");
-    let ratios = derivatives(&setup).into_iter().map(|(at, steps)| {
+    let image = draw(&setup);
+    let errors = derivatives(&setup).into_iter().map(|(at, steps)| {
         // The sum of the squared singular values over their product is ratio + 1 / ratio.
         let squares = steps.x_axis.length_squared() + steps.y_axis.length_squared();
         let half = squares / steps.determinant().abs() / 2.0;
-        (at, DVec3::splat(16.0 * (half + (half * half - 1.0).sqrt())))
+        (rgb(&image, at).x / 16.0 / (half + (half * half - 1.0).sqrt()) - 1.0).abs()
     });
-    assert_at_most("ratio", worst(&draw(&setup), ratios) / 16.0, 0.25);
+    // Half a pixel is a twentieth of the way from the floor's far edge to the horizon.
+    assert_at_most("relative error of the ratio", errors.fold(0.0, f64::max), 0.06);
 }
 
 #[test]
