@@ -8,8 +8,6 @@ override cuts: bool = false;
 
 struct Point {
     relative: vec3f,
-    // As `relative`, but never past the triangle's edge.
-    covered: vec3f,
     toward_eye: vec3f,
     // The triangle's own normal and the interpolated one, both on the side that is seen.
     facet: vec3f,
@@ -23,9 +21,6 @@ struct Point {
 fn point_of(in: Varyings, is_front: bool) -> Point {
     var point: Point;
     point.relative = in.relative;
-#if SLIDES
-    point.covered = in.covered;
-#end
     point.toward_eye = toward_camera(view.camera, in.relative);
 #if POINTS LINES
     point.facet = point.toward_eye;

@@ -3,6 +3,13 @@
 @group(2) @binding(5) var slides: texture_2d_array<f32>;
 @group(2) @binding(6) var slide_sampler: sampler;
 
+// Whether the projector stands on the viewer's own ray, and so reaches what the viewer sees. Its
+// depth map would leave a bare rim where two surfaces share a pixel.
+fn shares_ray(optics: Optics, point: Point) -> bool {
+    let is_in_line = distance(toward_camera(optics, point.relative), point.toward_eye) < 1e-5;
+    return is_in_line && range_from(optics, point.relative) <= 1.00001 * range_from(view.camera, point.relative);
+}
+
 // The projector's picture at a point, with alpha 0 where it does not land.
 // `steps` lead to the points that a neighbour in the row and in the column see.
 fn thrown(source: Source, point: Point, steps: mat2x3f) -> vec4f {
@@ -20,12 +27,8 @@ fn thrown(source: Source, point: Point, steps: mat2x3f) -> vec4f {
     for (var tap = 0.0; tap < taps.count; tap += 1.0) {
         sum += textureSampleLevel(slides, slide_sampler, taps.first + taps.step * tap, source.slide_layer, taps.level);
     }
-    // At a silhouette, the far surface's share of the pixel is open though its centre is hidden.
-    var covered = point;
-    covered.relative = point.covered;
-    let open = visibility(source, covered, pixel_of(source.optics, point.covered));
-    // Any open texel of the four will do, or each silhouette would get a rim of the bare surface.
-    return sum / taps.count * vec4f(1.0, 1.0, 1.0, saturate(open * 8.0));
+    let open = select(visibility(source, point, pixel), 1.0, shares_ray(source.optics, point));
+    return sum / taps.count * vec4f(1.0, 1.0, 1.0, open);
 }
 
 // Each paint projector counts by the squared cosine at which it meets the surface.

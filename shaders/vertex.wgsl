@@ -57,10 +57,6 @@ struct Varyings {
 #if BARYCENTRIC
     @location(10) barycentric: vec3f,
 #end
-#if SLIDES
-    // `relative` within the triangle, where that does not cover the pixel's centre.
-    @location(11) @interpolate(perspective, centroid) covered: vec3f,
-#end
 }
 
 // Zero stays zero. The floor is the least normal f32, near enough.
@@ -124,9 +120,6 @@ fn vertex_main(in: Vertex) -> Varyings {
 #end
 #if BARYCENTRIC
     out.barycentric = vec3f(vec3u(in.index % 3u) == vec3u(0u, 1u, 2u));
-#end
-#if SLIDES
-    out.covered = out.relative;
 #end
     return out;
 }

@@ -104,8 +104,11 @@ impl Objects {
     }
 
     fn dress(&mut self, dressing: &Dressing, model: &mut Scene) -> Result<()> {
-        for (name, edits) in dressing.materials.iter().filter(|(_, edits)| !edits.is_empty()) {
-            override_materials(model, *name, edits)?;
+        for (name, edits) in &dressing.materials {
+            // With nothing to change, the copies of a model go on sharing their materials.
+            if name.is_some() || !edits.is_empty() {
+                override_materials(model, *name, edits)?;
+            }
         }
         let Some((table, displacement)) = &dressing.displacement else { return Ok(()) };
         let meshes = parts(model).map(|part| &part.mesh);

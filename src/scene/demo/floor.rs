@@ -13,7 +13,7 @@ const TILES: i32 = 4;
 const TEXELS: u32 = 512;
 
 pub(super) const LIGHT: Vec3 = Vec3::new(0.68, 0.6, 0.48);
-pub(super) const DARK: Vec3 = Vec3::new(0.3, 0.215, 0.15);
+pub(super) const DARK: Vec3 = Vec3::new(0.2, 0.165, 0.13);
 const GROUT: Vec3 = Vec3::new(0.16, 0.13, 0.1);
 /// The light that a white floor gives back, from the sun and the sky together.
 pub(super) const SUNLIT: Vec3 = Vec3::new(1.1, 1.08, 1.1);

@@ -87,7 +87,7 @@ fn carved(pattern: Pattern, scale: f32, turn: Quat, shift: Vec3) -> Option<Solid
 }
 
 fn gold() -> Material {
-    Material { metallic: 1.0, ..plain("gold", [1.0, 0.66, 0.24], 0.2) }
+    Material { metallic: 1.0, ..plain("gold", [1.0, 0.62, 0.2], 0.17) }
 }
 
 fn chrome() -> Material {
@@ -108,7 +108,7 @@ fn glaze() -> Material {
 }
 
 fn marble() -> Material {
-    let pattern = Pattern::Marble([Vec3::new(0.012, 0.04, 0.035), Vec3::new(0.4, 0.46, 0.42)]);
+    let pattern = Pattern::Marble([Vec3::new(0.74, 0.74, 0.73), Vec3::new(0.1, 0.12, 0.15)]);
     let solid = carved(pattern, 2.0, Quat::from_rotation_z(0.7), Vec3::ZERO);
     Material { solid, ..plain("marble", [1.0; 3], 0.2) }
 }

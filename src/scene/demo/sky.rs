@@ -11,7 +11,7 @@ use crate::{Environment, Result, Texture};
 const SIZE: [u32; 2] = [512, 256];
 
 const ZENITH: Vec3 = Vec3::new(0.15, 0.25, 0.46);
-const LOW_SKY: Vec3 = Vec3::new(0.27, 0.48, 0.8);
+const LOW_SKY: Vec3 = Vec3::new(0.22, 0.47, 0.82);
 const GLOW: Vec3 = Vec3::new(1.0, 0.75, 0.45);
 const CLOUD: Vec3 = Vec3::new(1.1, 1.02, 0.94);
 
@@ -31,9 +31,9 @@ pub(super) fn sky(towards_sun: Vec3) -> Result<Environment> {
 
 fn above(direction: Vec3, towards_sun: Vec3) -> Vec3 {
     let height = direction.y;
-    let clear = ZENITH.lerp(LOW_SKY, (-3.5 * height).exp()).lerp(HAZE, (-13.0 * height).exp());
+    let clear = ZENITH.lerp(LOW_SKY, (-3.5 * height).exp()).lerp(HAZE, (-19.0 * height).exp());
     let cover = fractal(direction.xz() / (height + 0.18) * 1.6 + 3.0, 256, 4);
-    let cloud = ramp(0.52, 0.8, cover) * ramp(0.02, 0.2, height);
+    let cloud = ramp(0.55, 0.75, cover) * ramp(0.02, 0.2, height);
     let from_sun = 1.0 - direction.dot(towards_sun.normalize());
     clear.lerp(CLOUD, cloud * 0.85)
         + GLOW * (0.35 * (-5.0 * from_sun).exp() + 2.0 * (-90.0 * from_sun).exp())

@@ -1,6 +1,6 @@
 //! What mip chains do about transparency.
 
-use glam::Vec4;
+use glam::{DVec2, FloatExt, Vec4};
 
 pub(super) fn premultiplied(color: Vec4) -> Vec4 {
     (color * color.w).with_w(color.w)
@@ -27,9 +27,9 @@ impl Coverage {
     }
 
     /// The factor on a level's alpha that brings it nearest to the same share.
-    pub(super) fn alpha_scale(&self, level: &[Vec4]) -> f32 {
-        let wanted = self.share * level.len() as f64;
-        let mut alphas: Vec<f32> = level.iter().map(|texel| texel.w).collect();
+    pub(super) fn alpha_scale(&self, level: &[Vec4], size: [u32; 2]) -> f32 {
+        let mut alphas = sampled_alphas(level, size);
+        let wanted = self.share * alphas.len() as f64;
         // Something must stay of what was there, or far foliage would vanish.
         let rank = (wanted.round() as usize).max(1) - 1;
         let last_solid = *alphas.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1;
@@ -47,6 +47,22 @@ impl Coverage {
             (self.cutoff - margin).max(0.0) / first_hole.max(margin)
         }
     }
+}
+
+/// Alphas all over a level as a sampler interpolates them. The texels alone would overstate how
+/// much of a thin leaf stays above the cutoff.
+fn sampled_alphas(level: &[Vec4], [width, height]: [u32; 2]) -> Vec<f32> {
+    // Steps of Roberts's R2 sequence, which spreads any number of points evenly over a square.
+    const STEP: DVec2 = DVec2::new(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
+    let sample = |index: usize| {
+        let point = (STEP * index as f64).fract() * DVec2::new(width.into(), height.into());
+        let (corner, share) = (point.as_uvec2(), point.fract().as_vec2());
+        let at =
+            |x: u32, y: u32| level[(y % height) as usize * width as usize + (x % width) as usize].w;
+        let row = |y| at(corner.x, y).lerp(at(corner.x + 1, y), share.x);
+        row(corner.y).lerp(row(corner.y + 1), share.y)
+    };
+    (0..(4 * level.len()).clamp(256, 16_384)).map(sample).collect()
 }
 
 /// Gives fully transparent texels the colour of their neighbours, or else of the next level,

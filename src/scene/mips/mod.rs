@@ -184,7 +184,8 @@ fn levels<T: Copy>(
         };
         let values = averages.iter().copied();
         levels.push(if weighted {
-            let scale = coverage.as_ref().map_or(1.0, |coverage| coverage.alpha_scale(&averages));
+            let scale =
+                coverage.as_ref().map_or(1.0, |coverage| coverage.alpha_scale(&averages, half));
             values.map(|value| encode(alpha::straight(value, scale))).collect()
         } else if encoding == Encoding::Normal {
             values.map(|value| encode(renormalized(value))).collect()

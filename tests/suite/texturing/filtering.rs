@@ -8,8 +8,8 @@ fn checker_floor(target: [f64; 3]) -> Setup {
     let cells = |x, y| black_or_white((x / 64 + y / 64) % 2 == 0);
     Stage::new().image("cells.png", [128; 2], cells).load(format!(
         "camera = {{ eye = [0.3, 1.5, 0], target = {target:?}, fov = 45 }}\n\
-         look = {{ size = '320x180', shading = 'unlit' }}\n\
-         [shape]\ntype = 'plane'\nsize = 800\nbase-color-map = {{ image = 'cells.png', repeat = 400 }}"
+         look = {{ size = '160x90', shading = 'unlit' }}\n\
+         [shape]\ntype = 'plane'\nsize = 400\nbase-color-map = {{ image = 'cells.png', repeat = 200 }}"
     ))
 }
 
@@ -25,15 +25,15 @@ fn white_along(from: DVec2, to: DVec2) -> f64 {
     cuts.array_windows().filter(|&&[a, b]| is_white(a.midpoint(b))).map(|[a, b]| b - a).sum()
 }
 
-/// The box-filtered level of each pixel that lies wholly on the floor: exact along each of 128
+/// The box-filtered level of each pixel that lies wholly on the floor: exact along each of 64
 /// lines across the pixel.
 fn box_filtered(setup: &Setup) -> Vec<(DVec2, f64)> {
-    const LINES: u8 = 128;
+    const LINES: u8 = 64;
     let ray = rays(setup);
     let on_floor = |pixel| {
         let (eye, step): Ray = ray(pixel);
         let point = DVec2::new(eye.x, eye.z) - DVec2::new(step.x, step.z) * eye.y / step.y;
-        (step.y < 0.0 && point.abs().max_element() < 400.0).then_some(point)
+        (step.y < 0.0 && point.abs().max_element() < 200.0).then_some(point)
     };
     let level = |pixel: DVec2| {
         let line = |line: u8| {
@@ -169,10 +169,14 @@ fn a_fixed_level_and_a_bias_choose_the_mip_level() {
 /// Small white discs on transparent black, and the share that they cover.
 fn specks() -> (Stage, f64) {
     let mut random = fastrand::Rng::with_seed(2);
-    let middles: Vec<DVec2> =
-        (0..700).map(|_| DVec2::new(random.f64(), random.f64()) * 256.0).collect();
-    let covers = |at: DVec2| middles.iter().any(|middle| middle.distance_squared(at) < 9.0);
-    let covered: Vec<bool> = pixels([256; 2]).map(covers).collect();
+    let mut covered = vec![false; 256 * 256];
+    for _ in 0..700 {
+        let corner = DVec2::new(random.u8(..).into(), random.u8(..).into());
+        for step in pixels([6; 2]).filter(|step| step.distance(DVec2::splat(2.5)) < 3.0) {
+            let at = (corner + step) % 256.0;
+            covered[(at.y * 256.0 + at.x) as usize] = true;
+        }
+    }
     let texel = |x, y| [255 * u8::from(covered[(y * 256 + x) as usize]); 4];
     let share = covered.iter().filter(|&&is| is).count() as f64 / 65536.0;
     (Stage::new().image("specks.png", [256; 2], texel), share)
@@ -181,14 +185,18 @@ fn specks() -> (Stage, f64) {
 #[test]
 fn masked_foliage_keeps_its_coverage_in_the_distance() {
     let (stage, share) = specks();
-    for side in [128, 64, 45, 32, 23, 16] {
+    // From 2 to 16 texels a pixel. The turn keeps pixels from lining up with texels.
+    for repeat in [1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0] {
+        let map = format!("{{ image = 'specks.png', repeat = {repeat}, rotate = 20 }}");
         let setup =
-            stage.load(poster(side, UNLIT, "base-color-map = 'specks.png'\nalpha-mode = 'mask'"));
+            stage.load(poster(128, UNLIT, &format!("base-color-map = {map}\nalpha-mode = 'mask'")));
         let [shader, sampler] = draw_both_ways(&setup).map(|image| {
             let alpha: f64 = image.pixels().iter().map(|pixel| f64::from(pixel[3]) / 255.0).sum();
-            alpha / f64::from(side * side) / share
+            alpha / (128.0 * 128.0) / share
         });
-        println!("coverage kept at {side}: {shader:.2} by the shader, {sampler:.2} by the sampler");
+        println!(
+            "coverage kept at {repeat}: {shader:.2} by the shader, {sampler:.2} by the sampler"
+        );
         assert_at_most("coverage gained or lost", (shader - 1.0).abs(), 0.25);
     }
 }

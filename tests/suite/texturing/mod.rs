@@ -54,15 +54,28 @@ fn rays(setup: &Setup) -> impl Fn(DVec2) -> Ray + use<> {
 
 /// Each pixel whose neighbours see the same object as it does, with what it sees.
 fn inner_hits(setup: &Setup) -> Vec<(DVec2, Hit)> {
-    let (caster, ray) = (Caster::new(&setup.scene), rays(setup));
-    let inner = |pixel: DVec2| {
-        let hit = caster.cast(ray(pixel))?;
-        let agrees = |step| caster.cast(ray(pixel + step)).is_some_and(|near| near.id == hit.id);
-        [DVec2::X, DVec2::Y, -DVec2::X, -DVec2::Y].into_iter().all(agrees).then_some((pixel, hit))
-    };
-    let hits: Vec<_> = pixels(setup.size.unwrap()).filter_map(inner).collect();
+    let hits = Caster::new(&setup.scene).image(setup.size.unwrap(), rays(setup));
+    let hits = steady(setup.size.unwrap(), &hits, |a, b| a.id == b.id);
     assert!(hits.len() > 500, "the scene is hardly in view");
     hits
+}
+
+/// The pixels that have a value which agrees with those of all eight neighbours.
+fn steady<T: Copy>(
+    size: [u32; 2],
+    values: &[Option<T>],
+    agree: impl Fn(T, T) -> bool,
+) -> Vec<(DVec2, T)> {
+    let value = |at: DVec2| {
+        let is_inside = at.min_element() >= 0.0 && at.x < size[0].into();
+        *values.get((at.y * f64::from(size[0]) + at.x) as usize).filter(|_| is_inside)?
+    };
+    let kept = |at: DVec2| {
+        let own = value(at)?;
+        let agrees = |step| value(at + step - 1.0).is_some_and(|near| agree(own, near));
+        pixels([3; 2]).all(agrees).then_some((at, own))
+    };
+    pixels(size).filter_map(kept).collect()
 }
 
 fn rgb(image: &Image, pixel: DVec2) -> DVec3 {

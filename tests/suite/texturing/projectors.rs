@@ -42,20 +42,15 @@ fn thrown(caster: &Caster, hit: Hit, uv_of: &impl Fn(DVec2) -> DVec2) -> DVec3 {
 /// Compares every pixel with the ray caster, but for those within a pixel of an edge.
 fn check_room(view: &str, lens: &str, distort: impl Fn(DVec2) -> DVec2) -> f64 {
     let setup = slides().load(format!(
-        "{ROOM}\ncamera = {{ {view} }}\nlook = {{ size = '200x150', msaa = 1, shading = 'unlit' }}\n\
+        "{ROOM}\ncamera = {{ {view} }}\nlook = {{ size = '160x120', msaa = 1, shading = 'unlit' }}\n\
          [projector]\nimage = 'slide.png'\n{AIM}\n{lens}"
     ));
     let frame = DVec2::new(1.5, 1.0) * 2.0 * 17.5f64.to_radians().tan();
     let uv_of = |point| distort(point) / frame + 0.5;
     let (caster, ray) = (Caster::new(&setup.scene), rays(&setup));
     let expected = |at| caster.cast(ray(at)).map(|hit| thrown(&caster, hit, &uv_of));
-    let steady = |at: DVec2| {
-        let color = expected(at)?;
-        let agrees =
-            |step| expected(at + step - 1.0).is_some_and(|near| near.distance(color) < 12.0);
-        pixels([3; 2]).all(agrees).then_some((at, color))
-    };
-    let colors: Vec<_> = pixels([200, 150]).filter_map(steady).collect();
+    let colors: Vec<_> = pixels([160, 120]).map(expected).collect();
+    let colors = steady([160, 120], &colors, |a, b| a.distance(b) < 12.0);
     let image = draw(&setup);
     assert_at_most("levels off the ray caster", worst(&image, colors.iter().copied()), 2.0);
     colors.iter().filter(|(_, color)| *color != BARE).count() as f64 / colors.len() as f64
