@@ -8,6 +8,8 @@ mod cli;
 mod error;
 mod formats;
 mod frame;
+#[cfg(feature = "python")]
+mod python;
 mod render;
 mod reproject;
 mod scene;

@@ -16,7 +16,7 @@ pub(crate) mod pictures;
 mod ply;
 pub(crate) mod reader;
 mod references;
-mod scene_file;
+pub(crate) mod scene_file;
 pub(crate) mod setup;
 mod stl;
 mod stream;

@@ -12,17 +12,17 @@ use crate::{
 };
 
 /// The camera keys of one table.
-struct Keys<'a> {
-    settings: CameraSettings,
-    size: Option<[u32; 2]>,
+pub(super) struct Keys<'a> {
+    pub settings: CameraSettings,
+    pub size: Option<[u32; 2]>,
     /// A camera file.
-    cameras: Option<Value<'a>>,
+    pub cameras: Option<Value<'a>>,
     /// One camera of that file, or with no file, of the models.
-    camera: Option<Value<'a>>,
+    pub camera: Option<Value<'a>>,
 }
 
 impl<'a> Keys<'a> {
-    fn read(table: &Table<'a>) -> Result<Self> {
+    pub(super) fn read(table: &Table<'a>) -> Result<Self> {
         Ok(Self {
             settings: table.fields()?,
             size: table.read("size", look::size)?,
@@ -32,7 +32,7 @@ impl<'a> Keys<'a> {
     }
 
     /// The stored cameras that the keys name, if they name any.
-    fn stored(&self, files: &mut Files, scene: &Scene) -> Result<Option<Vec<View>>> {
+    pub(super) fn stored(&self, files: &mut Files, scene: &Scene) -> Result<Option<Vec<View>>> {
         let Some(path) = self.cameras else {
             let Some(name) = self.camera else { return Ok(None) };
             let camera = scene.camera(&name.name()?, self.size).map_err(|e| name.blame(e))?;

@@ -11,11 +11,13 @@ use crate::{Result, Texture};
 pub(super) struct Files<'r> {
     pub reader: &'r mut Reader,
     images: FxHashMap<PathBuf, Texture>,
+    /// Images that are in memory, by the names that stand for them.
+    pub given: FxHashMap<String, Texture>,
 }
 
 impl<'r> Files<'r> {
     pub(super) fn new(reader: &'r mut Reader) -> Self {
-        Self { reader, images: FxHashMap::default() }
+        Self { reader, images: FxHashMap::default(), given: FxHashMap::default() }
     }
 
     /// Finds the file or folder that a value names.
@@ -28,6 +30,9 @@ impl<'r> Files<'r> {
     }
 
     pub(super) fn image(&mut self, value: Value) -> Result<Texture> {
+        if let Some(image) = self.given.get(value.text()?) {
+            return Ok(image.clone());
+        }
         let path = self.path(value)?;
         if !self.images.contains_key(&path) {
             self.images.insert(path.clone(), self.reader.image(&path)?);

@@ -59,6 +59,8 @@ fn environment(value: Value, files: &mut Files) -> Result<Option<Environment>> {
         Environment::studio()
     } else if value.is_list() {
         Environment::cube(value.list(|face| files.image(face))?).map_err(|e| value.blame(e))?
+    } else if let Some(panorama) = files.given.get(value.text()?) {
+        Environment::equirectangular(panorama.clone())
     } else {
         let path = files.path(value)?;
         files.reader.environment(&path)?

@@ -2,6 +2,8 @@
 
 mod cameras;
 mod files;
+#[cfg(feature = "python")]
+pub(crate) mod keywords;
 mod lights;
 mod look;
 mod material;

@@ -230,7 +230,7 @@ fn segments(table: &Table) -> Result<u32> {
     Ok(table.read("segments", Value::count)?.unwrap_or(USUAL_SEGMENTS))
 }
 
-fn placed_node(table: &Table) -> Result<Node> {
+pub(super) fn placed_node(table: &Table) -> Result<Node> {
     let mut node = Node { transform: transform(table)?, ..Node::default() };
     table.set("name", &mut node.name, Value::name)?;
     table.set("visible", &mut node.visible, Value::switch)?;

@@ -1,0 +1,97 @@
+"""Keyword arguments, written as a table of a scene file for the extension to read.
+
+Python thus has the keys, defaults and checks of docs/scene-files.md without a second list of them.
+"""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _arguments as check
+
+_POSE_SHAPES = ((4, 4), (3, 4), (16,), (12,))
+_SHAPES = {
+    "matrix": _POSE_SHAPES,
+    "world_to_camera": _POSE_SHAPES,
+    "camera_to_world": _POSE_SHAPES,
+    "intrinsics": ((3, 3), (4,), (5,), (9,)),
+}
+_PATHS = ("path", "cameras", "images", "env")
+BUILT_IN_ENVIRONMENTS = ("none", "studio")
+
+
+def keys(keywords: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    """The table's text, and the images that it names. A keyword that is None is left out."""
+    images: dict[str, Any] = {}
+    return "\n".join(_entries(keywords, images)), images
+
+
+def _entries(table: Mapping[str, Any], images: dict[str, Any]) -> list[str]:
+    return [
+        f"{_quoted(str(key))} = {_value(str(key).replace('-', '_'), value, images)}"
+        for key, value in table.items()
+        if value is not None
+    ]
+
+
+def _value(key: str, value: Any, images: dict[str, Any]) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(_entries(value, images)) + "}"
+    if key == "image" or (key.endswith("_map") and key != "tone_map"):
+        return _image(key, value, images)
+    if isinstance(value, str | os.PathLike):
+        return _quoted(_existing(key, value) if key in _PATHS else os.fspath(value))
+    if key == "env":
+        if isinstance(value, list | tuple) and len(value) == 6:
+            return "[" + ", ".join(_image(key, face, images) for face in value) + "]"
+        return _image(key, value, images)
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, list | tuple) and any(isinstance(v, str | Mapping) for v in value):
+        return "[" + ", ".join(_value(key, item, images) for item in value) + "]"
+    return _numbers(key, value)
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _existing(key: str, path: check.Path) -> str:
+    if key == "env" and path in BUILT_IN_ENVIRONMENTS:
+        return str(path)
+    os.stat(path)
+    return os.path.abspath(path)
+
+
+def _numbers(key: str, value: Any) -> str:
+    array = check.numeric(key, value)
+    if key in _SHAPES:
+        array = check.shaped(key, check.finite(key, array), *_SHAPES[key])
+    # Inverting a matrix leaves rounding in its last row.
+    if array.shape == (4, 4) and np.allclose(array[3], [0, 0, 0, 1], rtol=0, atol=1e-6):
+        array = array[:3]
+    if array.size > 16:
+        raise ValueError(f"{key}: an array of shape {array.shape} is too large for it")
+    # OpenCV keeps vectors as matrices of one row or column.
+    if array.ndim > 1 and key != "colors":
+        array = array.ravel()
+    return repr((array.astype(np.float64) if array.dtype.kind == "f" else array).tolist())
+
+
+def _image(key: str, image: Any, images: dict[str, Any]) -> str:
+    if isinstance(image, str) and image == "none":
+        return '"none"'
+    name = f"<image {len(images)}>"
+    if isinstance(image, str | os.PathLike):
+        images[name] = os.fspath(image)
+        return _quoted(name)
+    array = check.image_array(key, image)
+    if key == "env" and array.dtype.kind == "f":
+        array = check.with_alpha(check.finite(key, array, np.float32), 1)
+    else:
+        array = check.color_image(key, array)
+    images[name] = ((array.shape[1], array.shape[0]), array)
+    return _quoted(name)

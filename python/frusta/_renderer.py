@@ -1,0 +1,164 @@
+"""The renderer."""
+
+import contextlib
+import os
+import sys
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Literal, NoReturn, Self, TypeAlias, get_args
+
+import numpy as np
+
+from . import _arguments as check
+from . import _native
+from ._arguments import Path
+from ._camera import Camera, each, inner
+from ._frame import Frame
+from ._scene import Scene, snapshot
+
+Output: TypeAlias = Literal["color", "linear", "depth", "normals", "positions", "uv", "ids"]
+
+
+class Renderer:
+    """Draws scenes with no window, on a GPU if there is one and else in software.
+
+    Keep one: it uploads each mesh and image once, and draws any scene at any size. Threads may
+    share it and take turns. It does not survive a fork. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME`
+    choose the adapter.
+    """
+
+    __slots__ = ("__weakref__", "_inner")
+
+    def __init__(self) -> None:
+        with _quiet_drivers():
+            self._inner = _native.Renderer()
+
+    @property
+    def adapter(self) -> str:
+        """The name of the device that draws, and of its backend."""
+        return self._inner.adapter()
+
+    def render(
+        self,
+        scene: Scene,
+        camera: Camera | None = None,
+        outputs: Output | Iterable[Output] = ("color", "depth"),
+        **look: Any,
+    ) -> Frame:
+        """Draws one view, by default that of `scene.camera()`. Only `outputs` are computed.
+
+        `look` takes the keywords of `Scene.set_look`, for this call alone.
+        """
+        drawn = snapshot(scene, look)
+        cameras = [Scene._of(drawn).camera() if camera is None else camera]
+        (frame,) = self._frames(drawn, cameras, _output_names(outputs))
+        return frame
+
+    def render_views(
+        self,
+        scene: Scene,
+        cameras: Iterable[Camera],
+        outputs: Output | Iterable[Output] = ("color", "depth"),
+        **look: Any,
+    ) -> Iterator[Frame]:
+        """Yields a frame for each camera, and draws the next while the caller works on it.
+
+        All show the scene as it is at this call.
+        """
+        return self._frames(snapshot(scene, look), each(cameras), _output_names(outputs))
+
+    def render_files(
+        self,
+        scene: Scene,
+        cameras: Iterable[Camera],
+        *,
+        shard: str = "0/1",
+        skip_existing: bool = False,
+        depth_scale: float = 1000,
+        **files_and_look: Any,
+    ) -> int:
+        """Writes views to files as `frusta render` does, and returns how many it drew.
+
+        A keyword that is an output names its files, as in `color="rgb/{name}.png"` or
+        `depth="depth/{index:04}.npy"`. The others are those of `Scene.set_look`.
+        """
+        files, look = split_files(files_and_look)
+        work = batch(cameras, files, shard, skip_existing, depth_scale)
+        return self._inner.write(snapshot(scene, look), work)
+
+    def close(self) -> None:
+        """Frees the device now. It is also freed when the renderer is no longer referred to."""
+        self._inner.close()
+
+    def _frames(
+        self, scene: _native.Scene, cameras: Iterable[Camera], outputs: list[str]
+    ) -> Iterator[Frame]:
+        tickets: deque[int] = deque()
+        try:
+            for camera in cameras:
+                tickets.append(self._inner.submit(scene, inner(camera), outputs))
+                if len(tickets) > 1:
+                    yield self._finish(tickets.popleft())
+            while tickets:
+                yield self._finish(tickets.popleft())
+        finally:
+            for ticket in tickets:
+                self._inner.discard(ticket)
+
+    def _finish(self, ticket: int) -> Frame:
+        return Frame(**{name: np.asarray(array) for name, array in self._inner.finish(ticket)})
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Renderer does not pickle; make one in each process")
+
+
+def split_files(keywords: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
+    """The keywords that name an output's files, and the others."""
+    look = dict(keywords)
+    named = {name: look.pop(name, None) for name in get_args(Output)}
+    files = {name: check.path_text(name, path) for name, path in named.items() if path is not None}
+    if not files:
+        raise TypeError("name the files of at least one output, as in color='views/{index}.png'")
+    return files, look
+
+
+def batch(
+    cameras: Iterable[Camera],
+    files: Mapping[str, Path],
+    shard: str,
+    skip_existing: bool,
+    depth_scale: float,
+) -> _native.Batch:
+    return _native.Batch(
+        [inner(camera) for camera in each(cameras)],
+        list(files.items()),
+        check.instance("shard", shard, str),
+        bool(skip_existing),
+        check.number("depth_scale", depth_scale),
+    )
+
+
+def _output_names(outputs: Any) -> list[str]:
+    names = [outputs] if isinstance(outputs, str) or not np.iterable(outputs) else list(outputs)
+    if not names or not all(name in get_args(Output) for name in names):
+        raise ValueError(f"outputs: expected some of {', '.join(get_args(Output))}, not {names}")
+    return names
+
+
+@contextlib.contextmanager
+def _quiet_drivers() -> Iterator[None]:
+    """Mesa probes for Wayland, whose library complains if it has no folder to look in."""
+    quiet = {"XDG_RUNTIME_DIR": os.devnull, "EGL_LOG_LEVEL": "fatal"}
+    unset = [name for name in quiet if sys.platform == "linux" and name not in os.environ]
+    os.environ.update({name: quiet[name] for name in unset})
+    try:
+        yield
+    finally:
+        for name in unset:
+            os.environ.pop(name, None)

@@ -1,0 +1,256 @@
+"""Scenes and their nodes."""
+
+import functools
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments as check
+from . import _native, _trimesh
+from ._arguments import Floats, Path
+from ._camera import Camera, inner, only
+from ._geometry import Geometry
+from ._keywords import BUILT_IN_ENVIRONMENTS, keys
+
+
+class Scene:
+    """Objects, lights and projectors, with the look in which they are drawn.
+
+    Keywords are the keys of a scene file, with `_` for `-`. Those here are for `set_look`.
+    An image may be a path, an array or a Pillow image. Arrays are copied.
+    """
+
+    __slots__ = ("__weakref__", "_inner")
+    _inner: _native.Scene
+
+    def __init__(self, **look: Any) -> None:
+        self._inner = _native.Scene()
+        self.set_look(**look)
+
+    @classmethod
+    def _of(cls, inner: _native.Scene) -> Self:
+        scene = cls.__new__(cls)
+        scene._inner = inner
+        return scene
+
+    @classmethod
+    def load(
+        cls,
+        path: Path,
+        *more: Path,
+        strict: bool = False,
+        confine: bool = False,
+        gltf_scene: str | int | None = None,
+        variant: str | int | None = None,
+    ) -> Self:
+        """Reads models (glTF, GLB, OBJ, PLY, STL) and `.toml` scene files into one scene.
+
+        `strict` makes warnings errors. `confine` refuses references that lead out of a file's
+        folder. `gltf_scene` and `variant` choose among a glTF file's own, by name or index.
+        """
+        paths = [check.path_text("path", each) for each in (path, *more)]
+        chosen = [None if choice is None else str(choice) for choice in (gltf_scene, variant)]
+        return cls._of(_native.Scene.load(paths, bool(strict), bool(confine), *chosen))
+
+    @classmethod
+    def demo(cls) -> Self:
+        """The built-in demo, with its look and camera."""
+        return cls._of(_native.Scene.load([], False, False, None, None))
+
+    def set_look(self, **look: Any) -> None:
+        """Changes how the scene is drawn: any key of `[look]`, and `up`.
+
+        For example `background="#ffffff"`, `env="none"`, `shading="unlit"` or `time=1.5`.
+        """
+        self._inner.set_look(keys(look))
+
+    def add_mesh(
+        self,
+        vertices: ArrayLike,
+        faces: ArrayLike | None = None,
+        *,
+        normals: ArrayLike | None = None,
+        uvs: ArrayLike | None = None,
+        colors: ArrayLike | None = None,
+        **keywords: Any,
+    ) -> "Node":
+        """Adds an object from arrays. `keywords` are those of `Node.update`.
+
+        Each row of `faces` holds the indices of a triangle, a quad or a line segment; with no faces
+        the vertices are points. Without `normals`, triangles are shaded flat. `uvs` have (0, 0) at
+        the image's top-left corner. `colors` are sRGB(A): integers to 255 or floats to 1.
+        """
+        geometry = Geometry(vertices, faces, normals, uvs, colors)
+        return Node(self, self._inner.add_mesh(geometry, keys(keywords)))
+
+    def add_trimesh(self, mesh: Any, *, smooth: bool = False, **keywords: Any) -> "Node":
+        """Adds a Trimesh, PointCloud, Path3D or Scene of trimesh, with its colours and material.
+
+        `smooth` uses its vertex normals. `keywords` are those of `Node.update`.
+        """
+        if hasattr(mesh, "graph"):
+            group = Scene()
+            for arguments in _trimesh.meshes(mesh, smooth):
+                group.add_mesh(**arguments)
+            node = Node(self, self._inner.add_scene(group._inner))
+        else:
+            node = self.add_mesh(**_trimesh.mesh(mesh, smooth))
+        try:
+            node.update(**keywords)
+        except Exception:
+            self.remove(node)
+            raise
+        return node
+
+    def add_model(self, path: Path, **keywords: Any) -> "Node":
+        """Adds a model file under one node. `keywords` are the keys of `[[model]]`."""
+        given = keys({"path": check.path_text("path", path), **keywords})
+        return Node(self, self._inner.add_model(given))
+
+    def add_shape(self, type: str, **keywords: Any) -> "Node":
+        """Adds a plane, box, sphere, cylinder, cone, torus or disc, as `[[shape]]` does."""
+        return Node(self, self._inner.add_shape(keys({"type": type, **keywords})))
+
+    def add_light(self, type: str, **keywords: Any) -> "Node":
+        """Adds a directional, point or spot light, as `[[light]]` does."""
+        return Node(self, self._inner.add_light(keys({"type": type, **keywords})))
+
+    def add_projector(
+        self, image: Any = None, camera: Camera | str | int | None = None, **keywords: Any
+    ) -> None:
+        """Throws an image onto what a camera sees. `keywords` are the keys of `[[projector]]`."""
+        if isinstance(camera, Camera):
+            self._inner.add_projector(inner(camera), keys({"image": image, **keywords}))
+        else:
+            self._inner.add_projector(None, keys({"image": image, "camera": camera, **keywords}))
+
+    def clear_projectors(self) -> None:
+        """Removes every projector."""
+        self._inner.clear_projectors()
+
+    def remove(self, node: "Node") -> None:
+        """Removes a node and all under it. Later objects move up in `objects`."""
+        if check.instance("node", node, Node)._scene is not self:
+            raise ValueError("node: it belongs to another scene")
+        self._inner.remove(node._key)
+
+    @property
+    def nodes(self) -> list["Node"]:
+        """All nodes, parents before their children."""
+        return [Node(self, key) for key in self._inner.nodes()]
+
+    @property
+    def objects(self) -> list["Node"]:
+        """The nodes that have a mesh. Id `n` in `Frame.ids` is `objects[n - 1]`."""
+        return [Node(self, key) for key in self._inner.objects()]
+
+    @property
+    def bounds(self) -> Floats | None:
+        """The least and greatest corners (2, 3) of a box around all that is visible, if any is."""
+        corners = self._inner.bounds()
+        return None if corners is None else np.array(corners)
+
+    @property
+    def clips(self) -> list[tuple[str, float]]:
+        """The name of each animation clip, and its length in seconds."""
+        return self._inner.clips()
+
+    def camera(self, camera: str | int | None = None, **settings: Any) -> Camera:
+        """The scene's camera, changed by `settings`, which are those of `Camera`.
+
+        That is a scene file's camera, or else one that frames the whole scene. `camera` picks one
+        of a scene file's or a model's own, by name or index.
+        """
+        return Camera._of(only(self._inner.cameras(keys({"camera": camera, **settings}))))
+
+    def cameras(
+        self, cameras: Path | None = None, *, turntable: int | None = None, **settings: Any
+    ) -> list[Camera]:
+        """The views that `frusta render` draws with these flags.
+
+        They are those of the camera file `cameras`, or else the scene's own. `turntable` makes that
+        many around the scene from each.
+        """
+        given = keys({"cameras": cameras, "turntable": turntable, **settings})
+        return [Camera._of(camera) for camera in self._inner.cameras(given)]
+
+    def __copy__(self) -> Self:
+        return self._of(self._inner.copy())
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.__copy__()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Scene does not pickle; send its path or arrays, and make it there")
+
+    def __repr__(self) -> str:
+        return f"<Scene of {len(self._inner.objects())} objects>"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Node:
+    """An object, a light or a group in a scene, as `Scene`'s methods give it."""
+
+    _scene: Scene
+    _key: int
+
+    @property
+    def name(self) -> str:
+        """Its name, which may be empty."""
+        return self._scene._inner.node(self._key)[0]
+
+    @property
+    def visible(self) -> bool:
+        """Whether it is shown. Hiding a node hides all under it."""
+        return self._scene._inner.node(self._key)[1]
+
+    @property
+    def matrix(self) -> Floats:
+        """The 4x4 map from its space to its parent's. Change it with `update`."""
+        matrix = np.array(self._scene._inner.node(self._key)[2])
+        matrix.flags.writeable = False
+        return matrix
+
+    @property
+    def id(self) -> int | None:
+        """Its value in `Frame.ids`, if it has a mesh of its own."""
+        objects = self._scene._inner.objects()
+        return objects.index(self._key) + 1 if self._key in objects else None
+
+    def update(self, **keywords: Any) -> None:
+        """Moves, hides, renames or repaints it. Nothing is uploaded again but new images.
+
+        `matrix`, `scale`, `rotate` and `translate`, applied in that order, together replace its
+        place. `name` and `visible` set those. Material keys, such as `base_color`, `roughness` and
+        `base_color_map`, change every material in and under it.
+        """
+        self._scene._inner.update(self._key, keys(keywords))
+
+    def __repr__(self) -> str:
+        is_there = self._key in self._scene._inner.nodes()
+        return f"<Node {self.name!r}>" if is_there else "<Node, removed>"
+
+
+def snapshot(scene: Scene, look: Mapping[str, Any]) -> _native.Scene:
+    """The scene as it is now, in another look. It shares all meshes and images."""
+    copy = check.instance("scene", scene, Scene)._inner.copy()
+    look = dict(look)
+    if "size" in look:
+        raise TypeError("size: it belongs to the camera, as in scene.camera(size=(640, 480))")
+    env = look.get("env")
+    if isinstance(env, str | os.PathLike) and env not in BUILT_IN_ENVIRONMENTS:
+        path = os.path.abspath(look.pop("env"))
+        copy.share_environment(_lit_by(path, os.stat(path).st_mtime_ns))
+    if look:
+        copy.set_look(keys(look))
+    return copy
+
+
+@functools.lru_cache(maxsize=1)
+def _lit_by(path: str, changed_at: int) -> _native.Scene:
+    """Keeps a loop that names one environment from reading and filtering it for every view."""
+    return Scene(env=path)._inner

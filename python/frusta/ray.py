@@ -1,0 +1,219 @@
+"""Renders many views on a Ray cluster. It needs `pip install "frusta[ray]"`."""
+
+import contextlib
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+from unittest import mock
+
+from . import _arguments as check
+from ._arguments import Path
+from ._camera import Camera, each
+from ._keywords import BUILT_IN_ENVIRONMENTS
+from ._renderer import Renderer, batch, split_files
+from ._scene import Scene
+
+try:
+    import ray
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError('frusta.ray needs Ray: pip install "frusta[ray]"') from error
+
+__all__ = ["render"]
+
+_Source: TypeAlias = Path | Sequence[Path] | Callable[[], Scene]
+
+# More shards than workers, so that a slow or restarted worker holds up little.
+_SHARDS_A_WORKER = 8
+
+
+def render(
+    scene: _Source,
+    cameras: Path | Iterable[Camera],
+    *,
+    address: str | None = None,
+    workers: int | None = None,
+    cpus_per_worker: float = 1,
+    gpus_per_worker: float = 0,
+    retries: int = 3,
+    skip_existing: bool = True,
+    depth_scale: float = 1000,
+    **files_and_look: Any,
+) -> int:
+    """Writes the files of `Renderer.render_files` on several workers, and returns how many views.
+
+    `scene` is one or more paths, or a function that makes a Scene; each worker loads it once.
+    `cameras` is a camera file or the cameras. Every path must be the same file on all machines.
+
+    It uses the cluster that `ray.init` has joined, or else the one at `address` or RAY_ADDRESS.
+    With none, it runs Ray on this machine's loopback interface for this call. `workers` is by
+    default as many as fit. A worker that dies is restarted, up to `retries` times.
+    """
+    _check_counts(workers, cpus_per_worker, gpus_per_worker, retries)
+    files, look = split_files(files_and_look)
+    if isinstance(look.get("env"), str | os.PathLike) and look["env"] not in BUILT_IN_ENVIRONMENTS:
+        look["env"] = _located("env", look["env"])
+    # The working folder's name must not be read as a template.
+    here = os.getcwd().replace("{", "{{").replace("}", "}}")
+    views = Camera.load_all(cameras) if isinstance(cameras, str | os.PathLike) else each(cameras)
+    job = _Job(
+        _source(scene),
+        look,
+        list(views),
+        {name: os.path.join(here, path) for name, path in files.items()},
+        skip_existing,
+        depth_scale,
+    )
+    count = batch(job.cameras, job.files, "0/1", skip_existing, depth_scale).count()
+    if count == 0:
+        return 0
+    with _connected(address, math.ceil((workers or 1) * cpus_per_worker)):
+        workers = min(count, workers or _fitting(cpus_per_worker, gpus_per_worker))
+        worker = ray.remote(
+            num_cpus=cpus_per_worker,
+            num_gpus=gpus_per_worker,
+            max_restarts=retries,
+            max_task_retries=retries,
+        )(_Worker)
+        _distribute(worker, job, workers, math.ceil(cpus_per_worker))
+    return count
+
+
+@dataclass
+class _Job:
+    scene: list[str] | Callable[[], Scene]
+    look: dict[str, Any]
+    cameras: list[Camera]
+    files: dict[str, Any]
+    skip_existing: bool
+    depth_scale: float
+
+
+class _Worker:
+    def __init__(self, job: _Job, threads: int) -> None:
+        for name in ("LP_NUM_THREADS", "RAYON_NUM_THREADS"):
+            os.environ.setdefault(name, str(threads))
+        self.job = job
+        self.loaded: tuple[Renderer, Scene] | None = None
+
+    def greet(self) -> None:
+        """Answers once Ray has found room for this worker."""
+
+    def draw(self, shard: str) -> None:
+        job = self.job
+        # Not in __init__, where Ray would report an error as the worker's death.
+        if self.loaded is None:
+            made = job.scene() if callable(job.scene) else Scene.load(*job.scene)
+            check.instance("scene", made, Scene).set_look(**job.look)
+            self.loaded = Renderer(), made
+        renderer, scene = self.loaded
+        renderer.render_files(
+            scene,
+            job.cameras,
+            shard=shard,
+            skip_existing=job.skip_existing,
+            depth_scale=job.depth_scale,
+            **job.files,
+        )
+
+
+def _distribute(worker: Any, job: _Job, workers: int, threads: int) -> None:
+    """Hands each shard to a worker that is running and idle, so none waits for one with no room."""
+    count = left = min(len(job.cameras), workers * _SHARDS_A_WORKER)
+    shards = deque(f"{index}/{count}" for index in range(count))
+    actors = [worker.remote(job, threads) for _ in range(workers)]
+    try:
+        calls = {actor.greet.remote(): (actor, 0) for actor in actors}
+        while left:
+            (call,), _ = ray.wait(list(calls))
+            ray.get(call)
+            actor, drawn = calls.pop(call)
+            left -= drawn
+            if shards:
+                calls[actor.draw.remote(shards.popleft())] = (actor, 1)
+    finally:
+        for actor in actors:
+            ray.kill(actor)
+
+
+def _check_counts(workers: int | None, cpus: float, gpus: float, retries: int) -> None:
+    if workers is not None and check.instance("workers", workers, int) < 1:
+        raise ValueError(f"workers: it must be at least 1, not {workers}")
+    if not check.finite("cpus_per_worker", cpus) > 0:
+        raise ValueError(f"cpus_per_worker: it must be above 0, not {cpus}")
+    if check.finite("gpus_per_worker", gpus) < 0:
+        raise ValueError(f"gpus_per_worker: it must be 0 or more, not {gpus}")
+    if check.instance("retries", retries, int) < 0:
+        raise ValueError(f"retries: it must be 0 or more, not {retries}")
+
+
+def _source(scene: _Source) -> list[str] | Callable[[], Scene]:
+    if callable(scene):
+        return scene
+    if isinstance(scene, Scene):
+        raise TypeError("scene: each worker loads its own; give a path, or a function that makes it")
+    paths = scene if isinstance(scene, list | tuple) else [scene]
+    return [_located("scene", path) for path in paths]
+
+
+def _located(name: str, path: Any) -> str:
+    """A path that holds in a worker's working folder too. The file must exist."""
+    os.stat(check.path_text(name, path))
+    return str(os.path.abspath(path))
+
+
+def _fitting(cpus: float, gpus: float) -> int:
+    resources = ray.cluster_resources()  # type: ignore[no-untyped-call]
+    fitting = resources.get("CPU", 0) // cpus
+    if gpus:
+        fitting = min(fitting, resources.get("GPU", 0) // gpus)
+    return max(1, int(fitting))
+
+
+@contextlib.contextmanager
+def _connected(address: str | None, cpus: int) -> Iterator[None]:
+    if ray.is_initialized():
+        if address is not None:
+            raise ValueError("address: Ray is connected already; leave it out to use that cluster")
+        yield
+        return
+    address = address or os.environ.get("RAY_ADDRESS") or "local"
+    with contextlib.ExitStack() as stack:
+        if address == "local":
+            stack.enter_context(_local_cluster(cpus))
+        else:
+            stack.callback(ray.shutdown)
+            ray.init(address)
+        yield
+
+
+@contextlib.contextmanager
+def _local_cluster(cpus: int) -> Iterator[None]:
+    """Runs Ray so that it listens on loopback alone and contacts no other host.
+
+    `ray.init` has no options for most of this. If a later Ray lacks a name that is patched here,
+    that is an error before anything starts.
+    """
+    # Where clusters are enabled, as they are on Linux, Ray swaps loopback for the public address.
+    settings = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
+    with (
+        mock.patch.dict(os.environ, settings),
+        mock.patch("ray._private.ray_constants.ENABLE_RAY_CLUSTER", False),
+        # Even with the dashboard and usage statistics off, this process asks metadata servers
+        # which cloud it is in.
+        mock.patch("ray._private.node.Node.start_api_server"),
+    ):
+        try:
+            ray.init(
+                "local",
+                num_cpus=cpus if cpus > (os.cpu_count() or 1) else None,
+                # A TPU would be looked up on a metadata server too.
+                resources={"TPU": 0},
+                include_dashboard=False,
+                logging_level="warning",
+            )
+            yield
+        finally:
+            ray.shutdown()

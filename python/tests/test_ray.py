@@ -1,0 +1,107 @@
+import ipaddress
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+import ray
+
+import frusta
+import frusta.ray
+
+SCENE = '[[shape]]\ntype = "torus"\nsegments = 24\nbase-color = "#3070c0"\n'
+VIEWS = 160
+
+
+@pytest.fixture
+def scene_file(tmp_path, monkeypatch):
+    monkeypatch.delenv("RAY_ADDRESS", raising=False)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "scene.toml").write_text(SCENE)
+    return tmp_path / "scene.toml"
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def addresses_in_use():
+    """Both ends of every socket of this process and those under it, and their command lines."""
+    addresses, commands = set(), []
+    for process in [psutil.Process(), *psutil.Process().children(recursive=True)]:
+        try:
+            commands.append(" ".join(process.cmdline()))
+            ends = [end for s in process.net_connections() for end in (s.laddr, s.raddr) if end]
+        except psutil.NoSuchProcess:
+            continue
+        addresses |= {ipaddress.ip_address(end.ip.removeprefix("::ffff:")) for end in ends}
+    return addresses, commands
+
+
+def test_a_killed_workers_views_are_drawn_again(renderer, scene_file, tmp_path):
+    loads, out = tmp_path / "loads", tmp_path / "ray"
+    loads.mkdir()
+
+    def load():
+        (loads / f"{os.getpid()}-{time.monotonic_ns()}").touch()
+        while len(os.listdir(loads)) < 2:
+            time.sleep(0.01)
+        return frusta.Scene.load(scene_file)
+
+    def kill_one_in_mid_batch():
+        while len(list(out.glob("*.png"))) < 4 and not finished:
+            time.sleep(0.005)
+        psutil.Process(int(os.listdir(loads)[0].split("-")[0])).kill()
+        return len(list(out.glob("*.png"))), *addresses_in_use()
+
+    scene = frusta.Scene.load(scene_file)
+    cameras = scene.cameras(turntable=VIEWS, size=(96, 64))
+    files = {"color": "ray/{index}.png", "depth": "ray/{index}.npy", "background": "#ffffff"}
+    finished = False
+    with ThreadPoolExecutor() as pool:
+        killer = pool.submit(kill_one_in_mid_batch)
+        try:
+            assert frusta.ray.render(load, cameras, workers=2, **files) == VIEWS
+        finally:
+            finished = True
+    drawn_by_then, addresses, commands = killer.result()
+    assert drawn_by_then < VIEWS
+    assert len(os.listdir(loads)) == 3, "two workers and one restart each load once"
+
+    assert addresses and all(address.is_loopback for address in addresses)
+    assert any("raylet" in command for command in commands)
+    assert not any("dashboard.py" in command for command in commands)
+    assert not ray.is_initialized()
+
+    one = {**files, "color": "one/{index}.png", "depth": "one/{index}.npy"}
+    renderer.render_files(scene, cameras, **one)
+    assert contents(out) == contents(tmp_path / "one")
+
+    assert frusta.ray.render(load, cameras, **files) == 0
+    (out / "7.npy").unlink()
+    kept = (out / "7.png").stat().st_mtime_ns
+    frusta.Camera.save_all(cameras, "cameras.json")
+    assert frusta.ray.render("scene.toml", "cameras.json", **files) == 1
+    assert contents(out) == contents(tmp_path / "one")
+    assert (out / "7.png").stat().st_mtime_ns == kept
+
+
+def test_a_workers_error_comes_back_as_itself(scene_file):
+    scene_file.write_text("[[shapes]]\n")
+    with pytest.raises(ValueError, match="did you mean `shape`"):
+        frusta.ray.render(scene_file, [frusta.Camera()], color="a.png")
+    assert not ray.is_initialized()
+
+
+def test_mistakes_are_found_before_ray_starts(scene_file, monkeypatch):
+    monkeypatch.delattr(ray, "init")
+    cameras = [frusta.Camera(), frusta.Camera(fov=20)]
+    with pytest.raises(FileNotFoundError):
+        frusta.ray.render("gone.glb", cameras, color="{index}.png")
+    with pytest.raises(ValueError, match=r"same\.png"):
+        frusta.ray.render(scene_file, cameras, color="same.png")
+    with pytest.raises(ValueError, match=r"^workers: "):
+        frusta.ray.render(scene_file, cameras, color="{index}.png", workers=0)
+    with pytest.raises(TypeError, match=r"^scene: "):
+        frusta.ray.render(frusta.Scene(), cameras, color="{index}.png")

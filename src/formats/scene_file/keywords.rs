@@ -1,0 +1,219 @@
+//! Python's keyword arguments. They arrive as the text of one table of a scene file, so the two
+//! share every key, default and check.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DMat4;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cameras::{self, Keys};
+use super::files::Files;
+use super::material::Edits;
+use super::objects::{self, Objects};
+use super::table::Table;
+use super::value::{Source, Value};
+use super::{lights, look, syntax};
+use crate::formats::reader::Reader;
+use crate::formats::setup::USUAL_SIZE;
+use crate::{
+    Bounds, Camera, CameraSettings, Error, LoadOptions, Material, Mesh, NodeId, Part, Result,
+    Scene, Setup, Texture, Up, View,
+};
+
+/// Stands for the file, which thus lies in the working folder.
+const SOURCE: &str = "keywords";
+
+/// The keywords of one call.
+pub(crate) struct Keywords {
+    /// TOML.
+    pub text: String,
+    /// The images that the text names.
+    pub images: FxHashMap<String, Texture>,
+}
+
+impl Keywords {
+    /// The keys of `[look]`, and `up`.
+    pub(crate) fn set_look(&self, setup: &mut Setup) -> Result<()> {
+        self.read(|table, files| {
+            if let Some(up) = table.read("up", Value::deserialize::<Up>)? {
+                (setup.scene.up, setup.camera.up) = (up.0, Some(up));
+            }
+            look::read(table, files, setup)?;
+            if table.get("time").or(table.get("clip")).is_none() {
+                return Ok(());
+            }
+            setup.scene.pose(setup.clip.as_deref(), setup.time.unwrap_or_default())
+        })
+    }
+
+    /// The keys of `[[model]]`.
+    pub(crate) fn add_model(&self, scene: &mut Scene) -> Result<()> {
+        self.read(|table, files| Objects::default().add_model(table, files, scene))
+    }
+
+    /// The keys of `[[shape]]`.
+    pub(crate) fn add_shape(&self, scene: &mut Scene) -> Result<()> {
+        self.read(|table, files| Objects::default().add_shape(table, files, scene))
+    }
+
+    /// The placing and material keys.
+    pub(crate) fn add_mesh(&self, mesh: Mesh, scene: &mut Scene) -> Result<()> {
+        self.read(|table, files| {
+            let mut material = Material::default();
+            Edits::read(table, files)?.apply(&mut material);
+            let mut node = objects::placed_node(table)?;
+            table.finish()?;
+            node.parts.push(Part::new(mesh, material));
+            scene.add(node);
+            Ok(())
+        })
+    }
+
+    /// The keys of `[[light]]`.
+    pub(crate) fn add_light(&self, scene: &mut Scene) -> Result<()> {
+        let light = self.read(|table, _| lights::light(table))?;
+        scene.add(light);
+        Ok(())
+    }
+
+    /// The keys of `[[projector]]`. A `camera` replaces the one that they describe.
+    pub(crate) fn add_projector(&self, camera: Option<Camera>, scene: &mut Scene) -> Result<()> {
+        let mut added = Vec::new();
+        std::mem::swap(&mut added, &mut scene.projectors);
+        let outcome = self.read(|table, files| cameras::add_projectors(table, files, scene));
+        std::mem::swap(&mut added, &mut scene.projectors);
+        outcome?;
+        if let (Some(camera), [projector]) = (camera, &mut added[..]) {
+            projector.camera = self.read(|table, _| {
+                table.fields::<CameraSettings>()?.apply(&camera, scene.bounds())
+            })?;
+        }
+        scene.projectors.append(&mut added);
+        Ok(())
+    }
+
+    /// The placing and material keys, for a node that is there and all under it.
+    pub(crate) fn update(&self, id: NodeId, scene: &mut Scene) -> Result<()> {
+        self.read(|table, files| {
+            let (edits, placed) = (Edits::read(table, files)?, objects::placed_node(table)?);
+            table.finish()?;
+            let Some(node) = scene.node_mut(id) else { return Ok(()) };
+            let has = |key| table.get(key).is_some();
+            if ["matrix", "scale", "rotate", "translate"].into_iter().any(has) {
+                node.transform = placed.transform;
+            }
+            if has("name") {
+                node.name = placed.name;
+            }
+            if has("visible") {
+                node.visible = placed.visible;
+            }
+            if !edits.is_empty() {
+                edit_materials(scene, id, &edits);
+            }
+            Ok(())
+        })
+    }
+
+    /// The keys of `[camera]` and `turntable`, laid over the setup's cameras as flags are. With
+    /// nothing to frame, a camera that has no pose stands at the origin.
+    pub(crate) fn cameras(&self, setup: &Setup) -> Result<Vec<Camera>> {
+        self.read(|table, files| {
+            let mut keys = Keys::read(table)?;
+            let name = table.read("name", Value::name)?;
+            let turntable = table.read("turntable", Value::count)?;
+            table.finish()?;
+            let up = keys.settings.up.get_or_insert(Up(setup.scene.up)).0;
+            let (bounds, size) = (setup.scene.bounds(), keys.size.or(setup.size));
+            let mut made = Vec::new();
+            if let Some(views) = stored_views(&keys, files, setup)? {
+                for mut view in views {
+                    view.has_pose |= bounds.is_empty() && !keys.settings.has_pose();
+                    let camera = view.resolve(&keys.settings, size, bounds)?;
+                    match turntable {
+                        Some(n) => {
+                            made.extend(camera.turntable(keys.settings.pivot(bounds), up, n)?)
+                        }
+                        None => made.push(camera),
+                    }
+                }
+            } else {
+                let mut settings = keys.settings.over(&setup.camera);
+                if bounds.is_empty() && !settings.has_pose() {
+                    settings.camera_to_world = Some(DMat4::IDENTITY.to_cols_array().into());
+                }
+                let size = size.unwrap_or(USUAL_SIZE);
+                made = match turntable {
+                    Some(count) => settings.turntable(count, size, bounds)?,
+                    None => vec![settings.camera(size, bounds)?],
+                };
+            }
+            made.iter_mut().for_each(|camera| camera.name = name.clone().or(camera.name.take()));
+            Ok(made)
+        })
+    }
+
+    /// The pose and projection keys, `size` and `name`, laid over a camera.
+    pub(crate) fn replace(&self, camera: &Camera) -> Result<Camera> {
+        self.read(|table, _| {
+            let settings: CameraSettings = table.fields()?;
+            let size = table.read("size", look::size)?.unwrap_or(camera.size);
+            let name = table.read("name", Value::name)?.or(camera.name.clone());
+            table.finish()?;
+            Ok(Camera { name, ..settings.apply(&camera.resized(size)?, Bounds::EMPTY)? })
+        })
+    }
+
+    /// A fault of the keywords becomes an [`Error::Invalid`] that names one.
+    fn read<T>(&self, read: impl FnOnce(&Table, &mut Files) -> Result<T>) -> Result<T> {
+        let source = Source { path: Path::new(SOURCE), text: &self.text };
+        let mut reader = Reader::new(&LoadOptions::default(), source.path);
+        let outcome = syntax::parse(source).and_then(|toml| {
+            let mut files = Files::new(&mut reader);
+            files.given = self.images.clone();
+            read(&Table::new(Value { source, key: SOURCE, toml: &toml })?, &mut files)
+        });
+        reader.finish().warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        outcome.map_err(|error| match error {
+            Error::Format { path, cause, .. } if path == source.path => {
+                let cause = cause.trim_start_matches(&format!("{SOURCE}: "));
+                let named = cause.split_once(": ").filter(|(key, _)| !key.contains(' '));
+                let (key, cause) = named.unwrap_or((SOURCE, cause));
+                Error::invalid(key, cause)
+            }
+            other => other,
+        })
+    }
+}
+
+/// The views of the camera file that the keys name, or else of the scene file or the models.
+fn stored_views(keys: &Keys, files: &mut Files, setup: &Setup) -> Result<Option<Vec<View>>> {
+    match (keys.cameras, &setup.cameras, keys.camera) {
+        (None, Some(file), Some(name)) => Ok(Some(vec![file.find(&name.name()?)?.clone()])),
+        (None, Some(file), None) => Ok(Some(file.views.clone())),
+        _ => keys.stored(files, &setup.scene),
+    }
+}
+
+/// Parts that shared a material still do afterwards.
+fn edit_materials(scene: &mut Scene, root: NodeId, edits: &Edits) {
+    let mut family = FxHashSet::from_iter([root]);
+    for (id, _) in scene.nodes() {
+        if scene.parent(id).is_some_and(|parent| family.contains(&parent)) {
+            family.insert(id);
+        }
+    }
+    // The old material is kept, so that no new one gets its address.
+    let mut edited = FxHashMap::default();
+    for id in family {
+        for part in scene.node_mut(id).into_iter().flat_map(|node| &mut node.parts) {
+            let (_, new) = edited.entry(Arc::as_ptr(&part.material)).or_insert_with(|| {
+                let mut material = Material::clone(&part.material);
+                edits.apply(&mut material);
+                (part.material.clone(), Arc::new(material))
+            });
+            part.material = new.clone();
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Cameras. They need no threads, so they also work after a fork.
+
+use std::path::PathBuf;
+
+use glam::{DMat4, DVec2, DVec3};
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+
+use super::array::{Array, rows};
+use super::boundary::run;
+use super::scene::Keys;
+use crate::{Camera, Lens, Result, Setup};
+
+#[pyclass(frozen, eq, name = "Camera", module = "frusta._native")]
+#[derive(PartialEq)]
+pub(super) struct PyCamera(pub Camera);
+
+pub(super) fn wrapped(cameras: Result<Vec<Camera>>) -> Result<Vec<PyCamera>> {
+    Ok(cameras?.into_iter().map(PyCamera).collect())
+}
+
+pub(super) fn unwrapped(cameras: &[Bound<PyCamera>]) -> Vec<Camera> {
+    cameras.iter().map(|camera| camera.get().0.clone()).collect()
+}
+
+pub(super) fn by_rows(matrix: DMat4) -> [[f64; 4]; 4] {
+    matrix.transpose().to_cols_array_2d()
+}
+
+#[pymethods]
+impl PyCamera {
+    /// The cameras that the keys describe with no scene.
+    #[staticmethod]
+    fn described(py: Python, keys: Keys) -> PyResult<Vec<Self>> {
+        let keywords = keys.keywords(py)?;
+        run(py, || wrapped(keywords.cameras(&Setup::default())))
+    }
+
+    #[staticmethod]
+    fn from_json(py: Python, json: &str) -> PyResult<Vec<Self>> {
+        run(py, || wrapped(Camera::from_json(json)))
+    }
+
+    #[staticmethod]
+    fn save_all(py: Python, cameras: Vec<Bound<Self>>, path: PathBuf) -> PyResult<()> {
+        let cameras = unwrapped(&cameras);
+        run(py, || Camera::save_all(&cameras, path))
+    }
+
+    fn to_json(&self) -> String {
+        Camera::to_json(std::slice::from_ref(&self.0))
+    }
+
+    fn name(&self) -> Option<&str> {
+        self.0.name()
+    }
+
+    fn size(&self) -> (u32, u32) {
+        self.0.size().into()
+    }
+
+    fn planes(&self) -> (Option<f64>, f64) {
+        (self.0.near(), self.0.far())
+    }
+
+    fn fov(&self) -> f64 {
+        self.0.fov()[1]
+    }
+
+    fn intrinsics(&self) -> [[f64; 3]; 3] {
+        self.0.intrinsics().matrix().transpose().to_cols_array_2d()
+    }
+
+    /// Whether it is a fisheye, and the coefficients.
+    fn lens(&self) -> (bool, Vec<f64>) {
+        let lens = self.0.lens();
+        (matches!(lens, Lens::Fisheye(_)), lens.coefficients().to_vec())
+    }
+
+    fn world_to_camera(&self) -> [[f64; 4]; 4] {
+        by_rows(self.0.pose().world_to_camera())
+    }
+
+    fn camera_to_world(&self) -> [[f64; 4]; 4] {
+        by_rows(self.0.pose().camera_to_world())
+    }
+
+    fn replace(&self, py: Python, keys: Keys) -> PyResult<Self> {
+        let keywords = keys.keywords(py)?;
+        run(py, || keywords.replace(&self.0).map(Self))
+    }
+
+    fn stereo(&self, py: Python, eye_distance: f64, convergence: f64) -> PyResult<[Self; 2]> {
+        run(py, || Ok(self.0.stereo(eye_distance, convergence)?.map(Self)))
+    }
+
+    fn crop(&self, py: Python, corner: [u32; 2], size: [u32; 2]) -> PyResult<Self> {
+        run(py, || self.0.crop(corner, size).map(Self))
+    }
+
+    fn dolly_zoom(&self, py: Python, target: [f64; 3], fov: f64) -> PyResult<Self> {
+        run(py, || self.0.dolly_zoom(target.into(), fov).map(Self))
+    }
+
+    fn project(&self, py: Python, points: PyBuffer<f64>) -> PyResult<Array> {
+        each(py, &points, |point| self.0.project(point).map(Into::into))
+    }
+
+    /// Each row is a column, a row and a depth.
+    fn unproject(&self, py: Python, samples: PyBuffer<f64>) -> PyResult<Array> {
+        each(py, &samples, |at: DVec3| self.0.unproject(at.truncate(), at.z).map(Into::into))
+    }
+
+    /// Each row of the result is an origin and a direction.
+    fn rays(&self, py: Python, pixels: PyBuffer<f64>) -> PyResult<Array> {
+        each::<DVec2, 6>(py, &pixels, |pixel| {
+            self.0.ray(pixel).map(|ray| bytemuck::cast([ray.origin, ray.direction]))
+        })
+    }
+}
+
+/// Maps rows, with NaN where there is no answer.
+fn each<R: bytemuck::Pod + Send, const N: usize>(
+    py: Python,
+    input: &PyBuffer<f64>,
+    map: impl Fn(R) -> Option<[f64; N]> + Send,
+) -> PyResult<Array> {
+    let input: Vec<R> = rows(py, input)?;
+    run(py, move || {
+        Ok(Array::of_rows(input.into_iter().map(|row| map(row).unwrap_or([f64::NAN; N])).collect()))
+    })
+}

@@ -1,0 +1,31 @@
+//! `frusta._native`, the private half of the Python package.
+//!
+//! python/frusta holds the public classes, and checks arrays before they come here. Its
+//! `_native.pyi` describes this module.
+
+mod array;
+mod batch;
+mod boundary;
+mod camera;
+mod picture;
+mod renderer;
+mod scene;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+#[pyo3(name = "_native")]
+fn native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("version", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<batch::PyBatch>()?;
+    module.add_class::<camera::PyCamera>()?;
+    module.add_class::<picture::PyPicture>()?;
+    module.add_class::<renderer::PyRenderer>()?;
+    module.add_class::<scene::PyScene>()?;
+    module.add_function(wrap_pyfunction!(run_cli, module)?)
+}
+
+#[pyfunction]
+fn run_cli(py: Python, args: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| crate::run_cli(args))
+}

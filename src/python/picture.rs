@@ -1,0 +1,167 @@
+//! One output or image: to and from arrays and files, and compared.
+
+use std::path::{Path, PathBuf};
+
+use bytemuck::Pod;
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::array::{Array, rows};
+use super::boundary::{run, run_threaded};
+use crate::scene::Pixels;
+use crate::{
+    Comparison, Error, Frame, Golden, Output, Picture, Raster, Result, SaveOptions, Texture,
+    Tolerance,
+};
+
+const OUTPUTS: [(&str, Output); 7] = [
+    ("color", Output::Color),
+    ("linear", Output::Linear),
+    ("depth", Output::Depth),
+    ("normals", Output::Normals),
+    ("positions", Output::Positions),
+    ("uv", Output::Uv),
+    ("ids", Output::Ids),
+];
+
+pub(super) fn output_named(name: &str) -> Result<Output> {
+    let found = OUTPUTS.iter().find(|(known, _)| *known == name);
+    found.map(|&(_, output)| output).ok_or_else(|| {
+        let known = OUTPUTS.map(|(known, _)| known).join(", ");
+        Error::invalid("outputs", format!("`{name}` is not one of {known}"))
+    })
+}
+
+/// Each output of a frame under its name.
+pub(super) fn arrays(mut frame: Frame) -> Vec<(&'static str, Array)> {
+    let taken = OUTPUTS.into_iter().filter_map(|(name, output)| Some((name, frame.take(output)?)));
+    taken.map(|(name, picture)| (name, array(picture))).collect()
+}
+
+fn array(picture: Picture) -> Array {
+    fn of<P: Pod + Send + Sync>(raster: Raster<P>, dtype: &'static str, last: &[usize]) -> Array {
+        let [width, height] = raster.size.map(|side| side as usize);
+        Array::new(raster.pixels, dtype, [&[height, width], last].concat())
+    }
+    match picture {
+        Picture::Color(raster) => of(raster, "u1", &[4]),
+        Picture::Linear(raster) => of(raster, "f4", &[4]),
+        Picture::Depth(raster) => of(raster, "f4", &[]),
+        Picture::Normals(raster) | Picture::Positions(raster) => of(raster, "f4", &[3]),
+        Picture::Uv(raster) => of(raster, "f4", &[2]),
+        Picture::Ids(raster) => of(raster, "u4", &[]),
+        Picture::Levels(raster) => of(raster, "u2", &[]),
+    }
+}
+
+/// An image for a material, a projector or the environment, as Python hands it over.
+#[derive(FromPyObject)]
+pub(super) enum Image {
+    Bytes([u32; 2], PyBuffer<u8>),
+    Words([u32; 2], PyBuffer<u16>),
+    Floats([u32; 2], PyBuffer<f32>),
+    File(PathBuf),
+}
+
+impl Image {
+    pub(super) fn texture(self, py: Python) -> PyResult<Texture> {
+        let (size, pixels) = match self {
+            Self::File(path) => return run_threaded(py, || Texture::load(path)),
+            Self::Bytes(size, buffer) => (size, Pixels::Bytes(rows(py, &buffer)?)),
+            Self::Words(size, buffer) => (size, Pixels::Words(rows(py, &buffer)?)),
+            Self::Floats(size, buffer) => (size, Pixels::Floats(rows(py, &buffer)?)),
+        };
+        run(py, || Texture::decoded("an array", size, pixels))
+    }
+}
+
+#[pyclass(frozen, name = "Picture", module = "frusta._native")]
+pub(super) struct PyPicture(Picture);
+
+#[pymethods]
+impl PyPicture {
+    /// `kind` is an output's name, or `levels`.
+    #[new]
+    fn new(py: Python, kind: &str, size: [u32; 2], bytes: PyBuffer<u8>) -> PyResult<Self> {
+        fn raster<P: Pod + Send>(
+            py: Python,
+            size: [u32; 2],
+            bytes: &PyBuffer<u8>,
+        ) -> PyResult<Raster<P>> {
+            let pixels = rows(py, bytes)?;
+            run(py, || Raster::new(size, pixels))
+        }
+        if kind == "levels" {
+            return Ok(Self(Picture::Levels(raster(py, size, &bytes)?)));
+        }
+        Ok(Self(match run(py, || output_named(kind))? {
+            Output::Color => Picture::Color(raster(py, size, &bytes)?),
+            Output::Linear => Picture::Linear(raster(py, size, &bytes)?),
+            Output::Depth => Picture::Depth(raster(py, size, &bytes)?),
+            Output::Normals => Picture::Normals(raster(py, size, &bytes)?),
+            Output::Positions => Picture::Positions(raster(py, size, &bytes)?),
+            Output::Uv => Picture::Uv(raster(py, size, &bytes)?),
+            Output::Ids => Picture::Ids(raster(py, size, &bytes)?),
+        }))
+    }
+
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf) -> PyResult<Self> {
+        run_threaded(py, || Picture::load(path).map(Self))
+    }
+
+    fn save(&self, py: Python, path: PathBuf, depth_scale: f64) -> PyResult<()> {
+        let options = SaveOptions { depth_scale, ..SaveOptions::default() };
+        run_threaded(py, || self.0.save_with(path, &options))
+    }
+
+    fn png(&self, py: Python) -> PyResult<Vec<u8>> {
+        run_threaded(py, || self.0.encode(Path::new("frame.png"), &SaveOptions::default()))
+    }
+
+    fn compare<'py>(
+        &self,
+        golden: &Self,
+        limits: &Bound<'py, PyDict>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (py, tolerance) = (limits.py(), tolerance(limits)?);
+        fields(py, run_threaded(py, || Ok(crate::compare(&self.0, &golden.0, &tolerance)))?)
+    }
+
+    /// As `compare`, but a failure leaves its evidence beside the golden.
+    fn check<'py>(
+        &self,
+        golden: PathBuf,
+        update: bool,
+        limits: &Bound<'py, PyDict>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let golden = Golden::new(golden).tolerance(tolerance(limits)?).update(update);
+        fields(limits.py(), run_threaded(limits.py(), || golden.check(&self.0))?)
+    }
+}
+
+fn tolerance(limits: &Bound<PyDict>) -> PyResult<Tolerance> {
+    let is_exact = limits.get_item("exact")?.map_or(Ok(false), |exact| exact.is_truthy())?;
+    let mut tolerance = if is_exact { Tolerance::EXACT } else { Tolerance::default() };
+    macro_rules! read {
+        ($($field:ident),+) => {
+            $(if let Some(value) = limits.get_item(stringify!($field))? {
+                tolerance.$field = value.extract()?;
+            })+
+        };
+    }
+    read!(max_flip, max_wrong, max_region, levels, relative, absolute, forgive_edges);
+    Ok(tolerance)
+}
+
+fn fields(py: Python, comparison: Comparison) -> PyResult<Bound<PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("faults", comparison.faults)?;
+    fields.set_item("flip_mean", comparison.flip_mean)?;
+    fields.set_item("psnr", comparison.psnr)?;
+    fields.set_item("max_difference", comparison.max_difference)?;
+    fields.set_item("wrong_pixels", comparison.wrong_pixels)?;
+    fields.set_item("heat_map", comparison.heat_map.map(|map| array(map.into())))?;
+    Ok(fields)
+}

@@ -1,0 +1,120 @@
+//! A headless renderer that threads can share.
+
+use std::sync::Mutex;
+
+use pyo3::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::array::Array;
+use super::batch::PyBatch;
+use super::boundary::{is_forked, lock, run_threaded};
+use super::camera::PyCamera;
+use super::picture::{arrays, output_named};
+use super::scene::PyScene;
+use crate::{Error, Headless, PendingFrame, Result};
+
+struct Open {
+    /// By ticket. They stay behind the lock, since even dropping one uses the device.
+    pending: FxHashMap<u64, PendingFrame>,
+    next_ticket: u64,
+    headless: Headless,
+}
+
+/// The lock is taken only without the GIL, so the two cannot deadlock.
+#[pyclass(frozen, name = "Renderer", module = "frusta._native")]
+pub(super) struct PyRenderer(Mutex<Option<Open>>);
+
+impl PyRenderer {
+    fn with<T: Send>(
+        &self,
+        py: Python,
+        work: impl FnOnce(&mut Open) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        run_threaded(py, || match &mut *lock(&self.0) {
+            Some(open) => work(open),
+            None => Err(Error::invalid("renderer", "it is closed")),
+        })
+    }
+
+    /// Frees something, except in a forked child, where the driver would wait for lost threads.
+    fn free(&self, py: Python, free: impl FnOnce(&mut Option<Open>) + Send) -> PyResult<()> {
+        if is_forked() {
+            return Ok(());
+        }
+        run_threaded(py, || {
+            free(&mut lock(&self.0));
+            Ok(())
+        })
+    }
+}
+
+#[pymethods]
+impl PyRenderer {
+    #[new]
+    fn new(py: Python) -> PyResult<Self> {
+        let headless = run_threaded(py, Headless::new)?;
+        Ok(Self(Mutex::new(Some(Open { pending: FxHashMap::default(), next_ticket: 0, headless }))))
+    }
+
+    fn adapter(&self, py: Python) -> PyResult<String> {
+        let info = self.with(py, |open| Ok(open.headless.adapter_info()))?;
+        Ok(format!("{} on {}", info.name, info.backend))
+    }
+
+    /// Starts on a view, and gives the ticket to `finish` or `discard` it with.
+    fn submit(
+        &self,
+        py: Python,
+        scene: &PyScene,
+        camera: &PyCamera,
+        outputs: Vec<String>,
+    ) -> PyResult<u64> {
+        self.with(py, |open| {
+            let outputs: Vec<_> = outputs.iter().map(|n| output_named(n)).collect::<Result<_>>()?;
+            let setup = scene.snapshot();
+            let pending = open.headless.submit(&setup.scene, &camera.0, &setup.look, &outputs)?;
+            open.next_ticket += 1;
+            open.pending.insert(open.next_ticket, pending);
+            Ok(open.next_ticket)
+        })
+    }
+
+    fn finish(&self, py: Python, ticket: u64) -> PyResult<Vec<(&'static str, Array)>> {
+        self.with(py, |open| {
+            let unknown = || Error::invalid("ticket", "its view is not pending");
+            let pending = open.pending.remove(&ticket).ok_or_else(unknown)?;
+            open.headless.finish(pending).map(arrays)
+        })
+    }
+
+    fn discard(&self, py: Python, ticket: u64) -> PyResult<()> {
+        self.free(py, |open| drop(open.as_mut().and_then(|open| open.pending.remove(&ticket))))
+    }
+
+    /// Draws a batch into its files, and gives the number of views. Ctrl-C stops it between two.
+    fn write(&self, py: Python, scene: &PyScene, batch: &PyBatch) -> PyResult<usize> {
+        let mut interruption = None;
+        let written = self.with(py, |open| {
+            let setup = scene.snapshot();
+            let plan = batch.plan(&setup.report.files)?;
+            plan.run(&mut open.headless, &mut setup.scene.clone(), &setup.look, || {
+                interruption = Python::attach(|py| py.check_signals()).err();
+                interruption.as_ref().map_or(Ok(()), |_| Err(Error::invalid("batch", "stopped")))
+            })?;
+            Ok(plan.view_count())
+        });
+        interruption.map_or(written, Err)
+    }
+
+    fn close(&self, py: Python) -> PyResult<()> {
+        self.free(py, |open| *open = None)
+    }
+}
+
+impl Drop for PyRenderer {
+    fn drop(&mut self) {
+        if is_forked() {
+            std::mem::forget(std::mem::take(&mut self.0));
+        }
+    }
+}

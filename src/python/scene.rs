@@ -1,0 +1,244 @@
+//! A scene with its look and its cameras.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use glam::DVec3;
+use pyo3::buffer::PyBuffer;
+use pyo3::prelude::*;
+
+use super::array::rows;
+use super::boundary::{lock, run_threaded};
+use super::camera::{PyCamera, by_rows, wrapped};
+use super::picture::Image;
+use crate::formats::scene_file::keywords::Keywords;
+use crate::{Error, LoadOptions, Mesh, MeshBuilder, Node, NodeId, Result, Scene, Setup, Topology};
+
+/// [`Keywords`] as Python hands them over.
+#[derive(FromPyObject)]
+pub(super) struct Keys(String, HashMap<String, Image>);
+
+impl Keys {
+    pub(super) fn keywords(self, py: Python) -> PyResult<Keywords> {
+        let images = self.1.into_iter().map(|(name, image)| Ok((name, image.texture(py)?)));
+        Ok(Keywords { text: self.0, images: images.collect::<PyResult<_>>()? })
+    }
+}
+
+/// A mesh's arrays, by the attributes of Python's `Geometry`.
+#[derive(FromPyObject)]
+struct Geometry {
+    vertices: PyBuffer<f64>,
+    /// How many indices make a primitive.
+    corners: u8,
+    faces: Option<PyBuffer<u32>>,
+    normals: Option<PyBuffer<f32>>,
+    uvs: Option<PyBuffer<f32>>,
+    /// Linear RGBA.
+    colors: Option<PyBuffer<f32>>,
+}
+
+impl Geometry {
+    fn builder(&self, py: Python) -> PyResult<MeshBuilder> {
+        let topology = match self.corners {
+            1 => Topology::Points,
+            2 => Topology::Lines,
+            _ => Topology::Triangles,
+        };
+        let vertices: Vec<DVec3> = rows(py, &self.vertices)?;
+        let mut builder = run_threaded(py, || Ok(Mesh::builder_f64(&vertices)))?.topology(topology);
+        if let Some(faces) = &self.faces {
+            builder = builder.indices(rows(py, faces)?);
+        }
+        if let Some(normals) = &self.normals {
+            builder = builder.normals(rows(py, normals)?);
+        }
+        if let Some(uvs) = &self.uvs {
+            builder = builder.uvs(rows(py, uvs)?);
+        }
+        if let Some(colors) = &self.colors {
+            builder = builder.colors(rows::<_, [f32; 4]>(py, colors)?);
+        }
+        Ok(builder)
+    }
+}
+
+/// A render holds a snapshot, so another thread can change the scene meanwhile. The lock is taken
+/// only without the GIL, so the two cannot deadlock.
+#[pyclass(frozen, name = "Scene", module = "frusta._native")]
+pub(super) struct PyScene(Mutex<Arc<Setup>>);
+
+impl PyScene {
+    fn of(setup: impl Into<Arc<Setup>>) -> Self {
+        Self(Mutex::new(setup.into()))
+    }
+
+    pub(super) fn snapshot(&self) -> Arc<Setup> {
+        lock(&self.0).clone()
+    }
+
+    fn read<T: Send>(
+        &self,
+        py: Python,
+        read: impl FnOnce(&Setup) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        run_threaded(py, || read(&self.snapshot()))
+    }
+
+    fn edit<T: Send>(
+        &self,
+        py: Python,
+        edit: impl FnOnce(&mut Setup) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        run_threaded(py, || edit(Arc::make_mut(&mut lock(&self.0))))
+    }
+
+    /// Gives the first of the nodes that `add` adds, under which the others lie.
+    fn add(
+        &self,
+        py: Python,
+        keys: Keys,
+        add: impl FnOnce(&Keywords, &mut Scene) -> Result<()> + Send,
+    ) -> PyResult<Option<u64>> {
+        let keywords = keys.keywords(py)?;
+        self.edit(py, |Setup { scene, .. }| {
+            let count = scene.nodes().count();
+            add(&keywords, scene)?;
+            Ok(scene.nodes().nth(count).map(|(id, _)| id.0))
+        })
+    }
+}
+
+fn node(scene: &Scene, id: u64) -> Result<&Node> {
+    scene.node(NodeId(id)).ok_or_else(|| Error::invalid("node", "it was removed from its scene"))
+}
+
+#[pymethods]
+impl PyScene {
+    #[new]
+    fn new(py: Python) -> PyResult<Self> {
+        run_threaded(py, || Ok(Self::of(Setup::default())))
+    }
+
+    /// No paths give the demo.
+    #[staticmethod]
+    fn load(
+        py: Python,
+        paths: Vec<PathBuf>,
+        strict: bool,
+        confine: bool,
+        gltf_scene: Option<String>,
+        variant: Option<String>,
+    ) -> PyResult<Self> {
+        let options = LoadOptions { strict, confine, gltf_scene, variant };
+        run_threaded(py, || {
+            let setup = Setup::load_with(&paths, &options)?;
+            setup.report.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+            Ok(Self::of(setup))
+        })
+    }
+
+    fn copy(&self, py: Python) -> PyResult<Self> {
+        run_threaded(py, || Ok(Self::of(self.snapshot())))
+    }
+
+    fn set_look(&self, py: Python, keys: Keys) -> PyResult<()> {
+        let keywords = keys.keywords(py)?;
+        self.edit(py, |setup| {
+            // On a copy, so that an error changes nothing.
+            let mut changed = setup.clone();
+            keywords.set_look(&mut changed).map(|()| *setup = changed)
+        })
+    }
+
+    fn share_environment(&self, py: Python, other: &Self) -> PyResult<()> {
+        let environment = other.read(py, |setup| Ok(setup.scene.environment.clone()))?;
+        self.edit(py, |setup| {
+            setup.scene.environment = environment;
+            Ok(())
+        })
+    }
+
+    fn add_mesh(&self, py: Python, geometry: Geometry, keys: Keys) -> PyResult<Option<u64>> {
+        let builder = geometry.builder(py)?;
+        self.add(py, keys, |keywords, scene| keywords.add_mesh(builder.build()?, scene))
+    }
+
+    fn add_model(&self, py: Python, keys: Keys) -> PyResult<Option<u64>> {
+        self.add(py, keys, Keywords::add_model)
+    }
+
+    fn add_shape(&self, py: Python, keys: Keys) -> PyResult<Option<u64>> {
+        self.add(py, keys, Keywords::add_shape)
+    }
+
+    fn add_light(&self, py: Python, keys: Keys) -> PyResult<Option<u64>> {
+        self.add(py, keys, Keywords::add_light)
+    }
+
+    /// Adds the nodes of another scene under a new one.
+    fn add_scene(&self, py: Python, other: &Self) -> PyResult<u64> {
+        let other = other.read(py, |setup| Ok(setup.scene.clone()))?;
+        self.edit(py, |setup| Ok(setup.scene.add_scene(other).0))
+    }
+
+    fn add_projector(&self, py: Python, camera: Option<&PyCamera>, keys: Keys) -> PyResult<()> {
+        let (keywords, camera) = (keys.keywords(py)?, camera.map(|camera| camera.0.clone()));
+        self.edit(py, |setup| keywords.add_projector(camera, &mut setup.scene))
+    }
+
+    fn clear_projectors(&self, py: Python) -> PyResult<()> {
+        self.edit(py, |setup| {
+            setup.scene.projectors.clear();
+            Ok(())
+        })
+    }
+
+    fn update(&self, py: Python, id: u64, keys: Keys) -> PyResult<()> {
+        let keywords = keys.keywords(py)?;
+        self.edit(py, |Setup { scene, .. }| {
+            node(scene, id)?;
+            keywords.update(NodeId(id), scene)
+        })
+    }
+
+    fn remove(&self, py: Python, id: u64) -> PyResult<bool> {
+        self.edit(py, |Setup { scene, .. }| {
+            node(scene, id)?;
+            Ok(scene.remove(NodeId(id)))
+        })
+    }
+
+    /// A node's name, visibility and transform.
+    fn node(&self, py: Python, id: u64) -> PyResult<(String, bool, [[f64; 4]; 4])> {
+        self.read(py, |setup| {
+            let node = node(&setup.scene, id)?;
+            Ok((node.name.clone(), node.visible, by_rows(node.transform)))
+        })
+    }
+
+    fn nodes(&self, py: Python) -> PyResult<Vec<u64>> {
+        self.read(py, |setup| Ok(setup.scene.nodes().map(|(id, _)| id.0).collect()))
+    }
+
+    fn objects(&self, py: Python) -> PyResult<Vec<u64>> {
+        self.read(py, |setup| Ok(setup.scene.objects().iter().map(|o| o.node_id.0).collect()))
+    }
+
+    fn bounds(&self, py: Python) -> PyResult<Option<[[f64; 3]; 2]>> {
+        let bounds = self.read(py, |setup| Ok(setup.scene.bounds()))?;
+        Ok((!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()]))
+    }
+
+    fn clips(&self, py: Python) -> PyResult<Vec<(String, f64)>> {
+        self.read(py, |setup| {
+            Ok(setup.scene.clips().iter().map(|c| (c.name().to_owned(), c.duration())).collect())
+        })
+    }
+
+    fn cameras(&self, py: Python, keys: Keys) -> PyResult<Vec<PyCamera>> {
+        let keywords = keys.keywords(py)?;
+        self.read(py, |setup| wrapped(keywords.cameras(setup)))
+    }
+}
