@@ -76,7 +76,7 @@ def vectors(name: str, value: ArrayLike, length: int) -> Floats:
 def pixel_pair(name: str, value: ArrayLike) -> tuple[int, int]:
     first, second = pair = shaped(name, finite(name, value), (2,))
     if (pair != pair.round()).any() or pair.min() < 0 or pair.max() >= 2**32:
-        raise ValueError(f"{name}: expected two whole numbers from 0, not {value}")
+        raise ValueError(f"{name}: expected two whole numbers from 0, not {pair.tolist()}")
     return int(first), int(second)
 
 

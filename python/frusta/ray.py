@@ -1,6 +1,7 @@
 """Renders many views on a Ray cluster. It needs `pip install "frusta[ray]"`."""
 
 import contextlib
+import logging
 import math
 import os
 from collections import deque
@@ -153,7 +154,9 @@ def _source(scene: _Source) -> list[str] | Callable[[], Scene]:
     if callable(scene):
         return scene
     if isinstance(scene, Scene):
-        raise TypeError("scene: each worker loads its own; give a path, or a function that makes it")
+        raise TypeError(
+            "scene: each worker loads its own; give a path, or a function that makes it"
+        )
     paths = scene if isinstance(scene, list | tuple) else [scene]
     return [_located("scene", path) for path in paths]
 
@@ -165,7 +168,7 @@ def _located(name: str, path: Any) -> str:
 
 
 def _fitting(cpus: float, gpus: float) -> int:
-    resources = ray.cluster_resources()  # type: ignore[no-untyped-call]
+    resources = ray.cluster_resources()
     fitting = resources.get("CPU", 0) // cpus
     if gpus:
         fitting = min(fitting, resources.get("GPU", 0) // gpus)
@@ -212,7 +215,7 @@ def _local_cluster(cpus: int) -> Iterator[None]:
                 # A TPU would be looked up on a metadata server too.
                 resources={"TPU": 0},
                 include_dashboard=False,
-                logging_level="warning",
+                logging_level=logging.WARNING,
             )
             yield
         finally:

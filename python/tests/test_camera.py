@@ -17,12 +17,19 @@ def test_from_opencv_gives_its_matrices_back(pose):
     np.testing.assert_allclose(camera.intrinsics, K)
     np.testing.assert_allclose(camera.world_to_camera, POSE, atol=1e-12)
     np.testing.assert_allclose(camera.camera_to_world, np.linalg.inv(POSE) * [1, -1, -1, 1])
-    assert (camera.near, camera.far, camera.distortion, camera.fisheye) == (None, np.inf, None, None)
+    assert (camera.near, camera.far, camera.distortion, camera.fisheye) == (
+        None,
+        np.inf,
+        None,
+        None,
+    )
 
 
 def test_with_no_pose_it_stands_at_the_origin():
     camera = frusta.Camera(fov=90, size=(100, 100))
-    np.testing.assert_allclose(camera.project([[1, 1, -1], [0, 0, 1]]), [[99.5, -0.5], [np.nan] * 2])
+    np.testing.assert_allclose(
+        camera.project([[1, 1, -1], [0, 0, 1]]), [[99.5, -0.5], [np.nan] * 2]
+    )
     assert camera.fov == pytest.approx(90)
 
 

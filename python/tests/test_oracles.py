@@ -91,7 +91,9 @@ def assert_depth_matches_embree(renderer, scene, mesh):
     depth = renderer.render(scene, camera, "depth").depth.ravel()
 
     rows, columns = np.indices(SIZE[::-1]).reshape(2, -1)
-    directions = np.column_stack([columns, rows, np.ones(rows.size)]) @ np.linalg.inv(K).T @ rotation
+    directions = (
+        np.column_stack([columns, rows, np.ones(rows.size)]) @ np.linalg.inv(K).T @ rotation
+    )
     points, rays, _ = RayMeshIntersector(mesh).intersects_location(
         np.tile(eye, (rows.size, 1)), directions, multiple_hits=False
     )

@@ -127,7 +127,9 @@ def test_the_command_is_installed(tmp_path, renderer):
     demo = frusta.Scene.demo()
     expected = renderer.render(demo, demo.camera(size=(32, 18)), "depth").depth
     np.testing.assert_array_equal(np.load(tmp_path / "depth.npy"), expected)
-    failed = subprocess.run([sys.executable, "-m", "frusta", "info", "gone.glb"], capture_output=True)
+    failed = subprocess.run(
+        [sys.executable, "-m", "frusta", "info", "gone.glb"], capture_output=True
+    )
     assert failed.returncode == 2 and b"gone.glb" in failed.stderr
 
 

@@ -35,7 +35,9 @@ def test_every_output_is_an_ordinary_array(renderer, scene):
         assert (array.dtype, array.shape) == (dtype, (21, 33, *channels))
         assert array.flags.writeable and array.flags.c_contiguous
         np.testing.assert_array_equal(array, getattr(frame, name))
-    middle = [getattr(frame, name)[10, 16] for name in ("depth", "normals", "positions", "uv", "ids")]
+    middle = [
+        getattr(frame, name)[10, 16] for name in ("depth", "normals", "positions", "uv", "ids")
+    ]
     np.testing.assert_allclose(np.hstack(middle), [2, 0, 0, 1, 0, 0, 1, 0.5, 0.5, 1], atol=1e-3)
 
 
@@ -58,7 +60,12 @@ def test_mistakes_say_what_to_do(renderer, scene, front):
 
 
 def test_a_look_in_a_call_leaves_the_scene_alone(renderer, scene, front):
-    assert renderer.render(scene, front, background="#102030").color[0, 0].tolist() == [16, 32, 48, 255]
+    assert renderer.render(scene, front, background="#102030").color[0, 0].tolist() == [
+        16,
+        32,
+        48,
+        255,
+    ]
     assert renderer.render(scene, front).color[0, 0, 3] == 0
 
 

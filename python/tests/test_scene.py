@@ -96,7 +96,7 @@ def test_quads_lines_points_and_nothing(renderer, square, front):
 def test_far_away_vertices_keep_their_detail(renderer, square):
     scene, far = frusta.Scene(), np.array([4e6, 5e6, 6e6])
     scene.add_mesh(square[0] / 100 + far, square[1])
-    camera = frusta.Camera(eye=far + [0, 0, 0.05], target=far, size=(9, 9))
+    camera = frusta.Camera(eye=np.add(far, [0, 0, 0.05]), target=far, size=(9, 9))
     assert renderer.render(scene, camera).depth[4, 4] == pytest.approx(0.05, rel=1e-5)
 
 
@@ -158,7 +158,9 @@ def test_a_light_follows_the_inverse_square_law(renderer, square, front):
     light = scene.add_light("point", position=(1 / 16, -1 / 16, 1), intensity=np.pi)
     assert renderer.render(scene, front, "linear").linear[16, 16, 0] == pytest.approx(1, rel=0.01)
     light.update(translate=(1 / 16, -1 / 16, 2))
-    assert renderer.render(scene, front, "linear").linear[16, 16, 0] == pytest.approx(0.25, rel=0.01)
+    assert renderer.render(scene, front, "linear").linear[16, 16, 0] == pytest.approx(
+        0.25, rel=0.01
+    )
 
 
 def test_an_environment_from_an_array_or_a_file(renderer, front, tmp_path):
@@ -194,7 +196,9 @@ def test_trimesh_objects_keep_their_colors(quarters, square):
     assert (faces[1, 1].tolist(), faces[0, 0].tolist()) == (RED, GREEN)
     cloud = trimesh.PointCloud(square[0], colors=[BLUE, GREY, GREEN, RED])
     np.testing.assert_array_equal(drawn(cloud), QUARTERS)
-    visual = trimesh.visual.TextureVisuals(uv=(square[0][:, :2] + 1) / 2, image=Image.fromarray(QUARTERS))
+    visual = trimesh.visual.TextureVisuals(
+        uv=(square[0][:, :2] + 1) / 2, image=Image.fromarray(QUARTERS)
+    )
     np.testing.assert_array_equal(drawn(trimesh.Trimesh(*square, visual=visual)), QUARTERS)
 
 
@@ -230,7 +234,10 @@ def test_animation_is_posed_by_time(renderer, corpus):
     scene = frusta.Scene.load(next((corpus / "gltf/Fox").rglob("*.glb")))
     assert [name for name, _ in scene.clips] == ["Survey", "Walk", "Run"]
     camera = scene.camera(size=(48, 48))
-    rest, running = renderer.render(scene, camera), renderer.render(scene, camera, clip="Run", time=0.3)
+    rest, running = (
+        renderer.render(scene, camera),
+        renderer.render(scene, camera, clip="Run", time=0.3),
+    )
     assert not frusta.compare(rest, running)
     scene.set_look(clip="Run", time=0.3)
     np.testing.assert_array_equal(renderer.render(scene, camera).depth, running.depth)
