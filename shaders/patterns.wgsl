@@ -61,10 +61,19 @@ fn phase_width(phase: f32) -> f32 {
     return max(length(vec2f(dpdx(phase), dpdy(phase))), 2e-3);
 }
 
+// A thin line at each whole phase, with a haze to one side.
+fn veins(phase: f32, least_width: f32) -> f32 {
+    let width = max(phase_width(phase), least_width);
+    return 0.7 * filtered_ramp(phase, width, 24.0) + 0.3 * filtered_ramp(-phase, width, 4.0);
+}
+
 fn marble(at: vec3f) -> f32 {
-    let phase = at.x + 1.1 * turbulence(at, 5);
-    let width = max(phase_width(phase), length(fwidth(at)) / 2.0);
-    return saturate(filtered_ramp(phase, width, 12.0) + filtered_ramp(-phase, width, 6.0));
+    let bend = turbulence(at * vec3f(0.9, 0.5, 0.5), 3);
+    let fray = turbulence(at * 5.0, 4);
+    let width = length(fwidth(at)) / 2.0;
+    let wide = veins(at.x + 0.7 * bend + 0.13 * fray, width);
+    let fine = veins(1.7 * at.x + at.y + at.z - 1.6 * bend + 0.3 * fray, 2.0 * width);
+    return saturate(wide * (1.3 + 0.7 * fray) + fine * 0.5 + 0.1 + 0.06 * (bend + fray));
 }
 
 fn wood(at: vec3f) -> f32 {

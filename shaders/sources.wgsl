@@ -55,6 +55,19 @@ fn visibility(source: Source, point: Point, pixel: vec2f) -> f32 {
     let row = mix(upper, lower, weight.y);
     return mix(row.x, row.y, weight.x);
 }
+
+// At three places in the pixel, since multisampling does not smooth a shadow's edge.
+fn smooth_visibility(source: Source, point: Point, steps: mat2x3f) -> f32 {
+    var places = array(vec2f(-0.33, 0.0), vec2f(0.0, 0.33), vec2f(0.33, -0.33));
+    var moved = point;
+    var sum = 0.0;
+    for (var index = 0; index < 3; index++) {
+        moved.relative = point.relative + steps * places[index];
+        let pixel = pixel_of(source.optics, moved.relative);
+        sum += select(1.0, visibility(source, moved, pixel), is_in_frame(source, moved.relative, pixel));
+    }
+    return sum / 3.0;
+}
 #end
 
 #if SLIDES
@@ -80,7 +93,7 @@ fn arriving_light(source: Source, point: Point, steps: mat2x3f) -> vec3f {
     if source.depth_layer >= 0 {
         let pixel = pixel_of(source.optics, point.relative);
         if is_in_frame(source, point.relative, pixel) {
-            light *= visibility(source, point, pixel);
+            light *= smooth_visibility(source, point, steps);
         }
     }
 #end

@@ -4,14 +4,17 @@
 
 use std::path::Path;
 
-use frusta::{Golden, Output, Setup, Shading};
+use frusta::{AnisotropyIn, Golden, Output, Setup, Shading};
 
 use super::{EXAMPLES, example};
 use crate::support::headless;
 
 fn check(name: &str, setup: &Setup) {
     let camera = &setup.views(Some([160, 90])).unwrap()[0];
-    let frame = headless().render(&setup.scene, camera, &setup.look, &[Output::Color]).unwrap();
+    // Samplers differ from driver to driver.
+    let mut look = setup.look.clone();
+    look.anisotropy_in = AnisotropyIn::Shader;
+    let frame = headless().render(&setup.scene, camera, &look, &[Output::Color]).unwrap();
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/goldens");
     let golden = Golden::new(folder.join(name).with_extension("png"));
     golden.failures_in(env!("CARGO_TARGET_TMPDIR")).assert(frame.color.unwrap());

@@ -197,7 +197,9 @@ fn masked_foliage_keeps_its_coverage_in_the_distance() {
         println!(
             "coverage kept at {repeat}: {shader:.2} by the shader, {sampler:.2} by the sampler"
         );
-        assert_at_most("coverage gained or lost", (shader - 1.0).abs(), 0.25);
+        assert_at_most("coverage gained or lost", (shader - 1.0).abs(), 0.05);
+        // llvmpipe's sampler blurs more than the levels allow for. Plain averages would keep nothing.
+        assert!((0.5..1.05).contains(&sampler), "{sampler}");
     }
 }
 
