@@ -20,13 +20,16 @@ _SHAPES = {
     "intrinsics": ((3, 3), (4,), (5,), (9,)),
 }
 _PATHS = ("path", "cameras", "images", "env")
-BUILT_IN_ENVIRONMENTS = ("none", "studio")
 
 
 def keys(keywords: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     """The table's text, and the images that it names. A keyword that is None is left out."""
     images: dict[str, Any] = {}
     return "\n".join(_entries(keywords, images)), images
+
+
+def names_a_file(env: object) -> bool:
+    return isinstance(env, str | os.PathLike) and env not in ("none", "studio")
 
 
 def _entries(table: Mapping[str, Any], images: dict[str, Any]) -> list[str]:
@@ -44,6 +47,8 @@ def _value(key: str, value: Any, images: dict[str, Any]) -> str:
         return _image(key, value, images)
     if isinstance(value, str | os.PathLike):
         return _quoted(_existing(key, value) if key in _PATHS else os.fspath(value))
+    if key == "background":
+        raise TypeError(f'background: expected "transparent", "env" or "#rrggbb", not {value!r}')
     if key == "env":
         if isinstance(value, list | tuple) and len(value) == 6:
             return "[" + ", ".join(_image(key, face, images) for face in value) + "]"
@@ -60,7 +65,7 @@ def _quoted(text: str) -> str:
 
 
 def _existing(key: str, path: check.Path) -> str:
-    if key == "env" and path in BUILT_IN_ENVIRONMENTS:
+    if key == "env" and not names_a_file(path):
         return str(path)
     os.stat(path)
     return os.path.abspath(path)

@@ -15,6 +15,8 @@ _Rows: TypeAlias = list[list[float]]
 # An object for numpy.asarray.
 _Array: TypeAlias = Any
 
+__all__ = ["Batch", "Camera", "Picture", "Renderer", "Scene", "run_cli", "version"]
+
 version: str
 
 def run_cli(args: list[str]) -> int: ...

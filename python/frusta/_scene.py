@@ -3,7 +3,6 @@
 import functools
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -14,7 +13,7 @@ from . import _native, _trimesh
 from ._arguments import Floats, Path
 from ._camera import Camera, inner, only
 from ._geometry import Geometry
-from ._keywords import BUILT_IN_ENVIRONMENTS, keys
+from ._keywords import keys, names_a_file
 
 
 class Scene:
@@ -191,29 +190,42 @@ class Scene:
         return f"<Scene of {len(self._inner.objects())} objects>"
 
 
-@dataclass(frozen=True, slots=True, repr=False)
 class Node:
     """An object, a light or a group in a scene, as `Scene`'s methods give it."""
 
-    _scene: Scene
-    _key: int
+    __slots__ = ("_key", "_scene")
+
+    def __init__(self, scene: Scene, key: int) -> None:
+        self._scene, self._key = scene, key
 
     @property
     def name(self) -> str:
         """Its name, which may be empty."""
         return self._scene._inner.node(self._key)[0]
 
+    @name.setter
+    def name(self, name: str) -> None:
+        self.update(name=name)
+
     @property
     def visible(self) -> bool:
         """Whether it is shown. Hiding a node hides all under it."""
         return self._scene._inner.node(self._key)[1]
 
+    @visible.setter
+    def visible(self, visible: bool) -> None:
+        self.update(visible=visible)
+
     @property
     def matrix(self) -> Floats:
-        """The 4x4 map from its space to its parent's. Change it with `update`."""
+        """The 4x4 map from its space to its parent's. Assign a whole new one to move it."""
         matrix = np.array(self._scene._inner.node(self._key)[2])
         matrix.flags.writeable = False
         return matrix
+
+    @matrix.setter
+    def matrix(self, matrix: ArrayLike) -> None:
+        self.update(matrix=check.numeric("matrix", matrix))
 
     @property
     def id(self) -> int | None:
@@ -230,6 +242,12 @@ class Node:
         """
         self._scene._inner.update(self._key, keys(keywords))
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Node) and (self._scene, self._key) == (other._scene, other._key)
+
+    def __hash__(self) -> int:
+        return hash((self._scene, self._key))
+
     def __repr__(self) -> str:
         is_there = self._key in self._scene._inner.nodes()
         return f"<Node {self.name!r}>" if is_there else "<Node, removed>"
@@ -241,8 +259,7 @@ def snapshot(scene: Scene, look: Mapping[str, Any]) -> _native.Scene:
     look = dict(look)
     if "size" in look:
         raise TypeError("size: it belongs to the camera, as in scene.camera(size=(640, 480))")
-    env = look.get("env")
-    if isinstance(env, str | os.PathLike) and env not in BUILT_IN_ENVIRONMENTS:
+    if names_a_file(look.get("env")):
         path = os.path.abspath(look.pop("env"))
         copy.share_environment(_lit_by(path, os.stat(path).st_mtime_ns))
     if look:

@@ -13,7 +13,7 @@ from unittest import mock
 from . import _arguments as check
 from ._arguments import Path
 from ._camera import Camera, each
-from ._keywords import BUILT_IN_ENVIRONMENTS
+from ._keywords import names_a_file
 from ._renderer import Renderer, batch, split_files
 from ._scene import Scene
 
@@ -54,7 +54,7 @@ def render(
     """
     _check_counts(workers, cpus_per_worker, gpus_per_worker, retries)
     files, look = split_files(files_and_look)
-    if isinstance(look.get("env"), str | os.PathLike) and look["env"] not in BUILT_IN_ENVIRONMENTS:
+    if names_a_file(look.get("env")):
         look["env"] = _located("env", look["env"])
     # The working folder's name must not be read as a template.
     here = os.getcwd().replace("{", "{{").replace("}", "}}")
@@ -70,8 +70,12 @@ def render(
     count = batch(job.cameras, job.files, "0/1", skip_existing, depth_scale).count()
     if count == 0:
         return 0
-    with _connected(address, math.ceil((workers or 1) * cpus_per_worker)):
-        workers = min(count, workers or _fitting(cpus_per_worker, gpus_per_worker))
+    with _connected(address, workers and math.ceil(workers * cpus_per_worker)) as is_local:
+        fitting = _fitting(cpus_per_worker, gpus_per_worker)
+        # Any other cluster may yet grow.
+        if is_local and not fitting:
+            raise ValueError("cpus_per_worker and gpus_per_worker: no worker fits this machine")
+        workers = min(count, workers or fitting or 1)
         worker = ray.remote(
             num_cpus=cpus_per_worker,
             num_gpus=gpus_per_worker,
@@ -172,28 +176,26 @@ def _fitting(cpus: float, gpus: float) -> int:
     fitting = resources.get("CPU", 0) // cpus
     if gpus:
         fitting = min(fitting, resources.get("GPU", 0) // gpus)
-    return max(1, int(fitting))
+    return int(fitting)
 
 
 @contextlib.contextmanager
-def _connected(address: str | None, cpus: int) -> Iterator[None]:
+def _connected(address: str | None, cpus: int | None) -> Iterator[bool]:
+    """Yields whether Ray was started on this machine for the purpose."""
     if ray.is_initialized():
         if address is not None:
             raise ValueError("address: Ray is connected already; leave it out to use that cluster")
-        yield
-        return
-    address = address or os.environ.get("RAY_ADDRESS") or "local"
-    with contextlib.ExitStack() as stack:
-        if address == "local":
-            stack.enter_context(_local_cluster(cpus))
-        else:
-            stack.callback(ray.shutdown)
-            ray.init(address)
-        yield
+        yield False
+    elif (address := address or os.environ.get("RAY_ADDRESS") or "local") == "local":
+        with _local_cluster(cpus):
+            yield True
+    else:
+        with ray.init(address):
+            yield False
 
 
 @contextlib.contextmanager
-def _local_cluster(cpus: int) -> Iterator[None]:
+def _local_cluster(cpus: int | None) -> Iterator[None]:
     """Runs Ray so that it listens on loopback alone and contacts no other host.
 
     `ray.init` has no options for most of this. If a later Ray lacks a name that is patched here,
@@ -211,7 +213,7 @@ def _local_cluster(cpus: int) -> Iterator[None]:
         try:
             ray.init(
                 "local",
-                num_cpus=cpus if cpus > (os.cpu_count() or 1) else None,
+                num_cpus=cpus,
                 # A TPU would be looked up on a metadata server too.
                 resources={"TPU": 0},
                 include_dashboard=False,

@@ -87,11 +87,24 @@ def test_a_killed_workers_views_are_drawn_again(renderer, scene_file, tmp_path):
     assert (out / "7.png").stat().st_mtime_ns == kept
 
 
-def test_a_workers_error_comes_back_as_itself(scene_file):
-    scene_file.write_text("[[shapes]]\n")
-    with pytest.raises(ValueError, match="did you mean `shape`"):
-        frusta.ray.render(scene_file, [frusta.Camera()], color="a.png")
-    assert not ray.is_initialized()
+def test_a_running_cluster_is_used_and_left_running(scene_file, script, tmp_path):
+    cameras = frusta.Scene.load(scene_file).cameras(turntable=3, size=(8, 8))
+    with frusta.ray._local_cluster(cpus=1):
+        # Only one of these workers fits, and the batch must not wait for the other.
+        assert frusta.ray.render(scene_file, cameras, workers=2, ids="joined/{index}.npy") == 3
+        script(f"""
+            import frusta.ray
+            cameras = frusta.Scene.load("scene.toml").cameras(turntable=3, size=(8, 8))
+            address = {ray.get_runtime_context().gcs_address!r}
+            frusta.ray.render("scene.toml", cameras, address=address, ids="named/{{index}}.npy")
+        """)
+        assert len(contents(tmp_path / "joined")) == 3
+        assert contents(tmp_path / "joined") == contents(tmp_path / "named")
+
+        scene_file.write_text("[[shapes]]\n")
+        with pytest.raises(ValueError, match="did you mean `shape`"):
+            frusta.ray.render(scene_file, cameras, color="{index}.png")
+        assert ray.is_initialized()
 
 
 def test_mistakes_are_found_before_ray_starts(scene_file, monkeypatch):

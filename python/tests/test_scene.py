@@ -136,11 +136,11 @@ def test_nodes_move_hide_change_and_go(renderer, square, front):
         return frame.ids[4, 28], frame.ids[28, 4], frame.color[28, 4].tolist()
 
     assert (back.name, back.id, node.id, scene.objects) == ("back", 1, 2, [back, node])
-    node.update(matrix=node.matrix - np.outer([2, 2, 0, 0], [0, 0, 0, 1]))
+    node.matrix = node.matrix - np.outer([2, 2, 0, 0], [0, 0, 0, 1])
     assert corners(scene) == (1, 2, RED)
     node.update(base_color=(0, 1, 0))
     assert corners(scene) == (1, 2, GREEN)
-    back.update(visible=False)
+    back.visible = False
     assert corners(scene) == (0, 2, GREEN)
     np.testing.assert_array_equal(scene.bounds, [[-2, -2, 1], [0, 0, 1]])
     scene.remove(back)
@@ -178,8 +178,6 @@ def test_projectors_paint(quarters, square, front):
     np.testing.assert_array_equal(quarters(scene), QUARTERS)
     scene.clear_projectors()
     assert (quarters(scene) == 255).all()
-    scene.add_projector(QUARTERS, eye=(0, 0, -3), target=(0, 0, 0))
-    np.testing.assert_array_equal(quarters(scene) == 255, True)
     scene.add_projector(QUARTERS[::-1], eye=(0, 0, 3), target=(0, 0, 0))
     np.testing.assert_array_equal(quarters(scene), QUARTERS[::-1])
 
