@@ -13,6 +13,8 @@ mod python;
 mod render;
 mod reproject;
 mod scene;
+#[cfg(feature = "viewer")]
+mod viewer;
 
 pub use camera::*;
 #[cfg(feature = "cli")]

@@ -3,11 +3,13 @@
 mod compare;
 mod console;
 mod doctor;
-mod flags;
+pub(crate) mod flags;
 mod info;
 mod render;
 mod reproject;
 mod shots;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::ffi::OsString;
 use std::panic::AssertUnwindSafe;
@@ -32,6 +34,8 @@ WGPU_BACKEND and WGPU_ADAPTER_NAME choose the adapter, and RUST_LOG shows more."
 #[command(max_term_width = 100, args_override_self = true)]
 enum Command {
     Render(Box<render::Render>),
+    #[cfg(feature = "viewer")]
+    View(view::View),
     Compare(compare::Compare),
     Reproject(Box<reproject::Reproject>),
     Info(info::Info),
@@ -81,6 +85,8 @@ impl Command {
     fn run(self) -> Result<Status> {
         match self {
             Self::Render(render) => render.run(),
+            #[cfg(feature = "viewer")]
+            Self::View(view) => view.run(),
             Self::Compare(compare) => compare.run(),
             Self::Reproject(reproject) => reproject.run(),
             Self::Info(info) => info.run(),

@@ -63,6 +63,9 @@ enum Format {
 impl Reader {
     /// Reads a model of any format.
     pub(crate) fn model(&mut self, path: &Path) -> Result<Scene> {
+        if super::cameras::is_colmap(path) {
+            return self.colmap_points(path);
+        }
         let start = self.read_start(path, 1024)?;
         match format_of(path, start) {
             Some(Format::Gltf) => super::gltf::read(self, path),

@@ -98,6 +98,23 @@ impl Headless {
         self.finish(pending)
     }
 
+    /// Draws into a texture of this device, and waits until it is drawn.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn draw(
+        &mut self,
+        target: &Target,
+        scene: &Scene,
+        camera: &Camera,
+        look: &Look,
+    ) -> Result<()> {
+        let mut encoder = self.renderer.gpu.device.create_command_encoder(&Default::default());
+        self.renderer.record(&mut encoder, target, scene, camera, look)?;
+        self.renderer.gpu.queue.submit([encoder.finish()]);
+        let waited = self.renderer.gpu.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check_device()?;
+        waited.map(drop).map_err(|error| Error::Device(error.to_string()))
+    }
+
     /// Starts on a view. Submitting the next before finishing this one keeps the device busy.
     pub fn submit(
         &mut self,

@@ -17,7 +17,7 @@ use self::values::Times;
 use crate::formats::setup::USUAL_SIZE;
 use crate::{
     Bounds, Camera, CameraFile, CameraSettings, Error, LoadOptions, LoadReport, Look, Result,
-    Setup, Up, View,
+    Scene, Setup, Up, View,
 };
 
 /// How files are read.
@@ -55,6 +55,9 @@ pub(crate) struct SceneFlags {
     pub camera: CameraFlags,
     #[command(flatten)]
     look: LookFlags,
+    /// Leave out these objects, by the ids that `frusta info` lists
+    #[arg(long, value_name = "ID,...", value_delimiter = ',', help_heading = "Look")]
+    pub hide: Vec<u32>,
     /// The moment in the animation; or START:END for a sequence that stops short of END
     #[arg(long, value_name = "SECONDS", value_parser = values::times, help_heading = "Animation")]
     pub time: Option<Times>,
@@ -101,6 +104,7 @@ impl SceneFlags {
         self.look.apply(&mut setup, &options)?;
         self.pose(&mut setup)?;
         self.projector.add_to(&mut setup, &options)?;
+        hide(&mut setup.scene, &self.hide)?;
         let changes = CameraSettings { up: Some(Up(setup.scene.up)), ..flags };
         Ok(Stage { setup, changes, chosen: self.camera.camera.clone() })
     }
@@ -149,6 +153,19 @@ impl Stage {
     pub(crate) fn pivot(&self, bounds: Bounds) -> glam::DVec3 {
         if self.has_stored_cameras() { &self.changes } else { &self.setup.camera }.pivot(bounds)
     }
+}
+
+fn hide(scene: &mut Scene, ids: &[u32]) -> Result<()> {
+    if ids.is_empty() {
+        return Ok(());
+    }
+    let nodes: Vec<_> = scene.objects().iter().map(|object| object.node_id).collect();
+    for &id in ids {
+        let node = nodes.get((id as usize).wrapping_sub(1)).and_then(|&node| scene.node_mut(node));
+        let cause = || format!("there is no object {id}; the ids run from 1 to {}", nodes.len());
+        node.ok_or_else(|| Error::invalid("hide", cause()))?.visible = false;
+    }
+    Ok(())
 }
 
 fn add_report(report: &mut LoadReport, other: LoadReport) {

@@ -6,11 +6,13 @@ mod colmap;
 mod document;
 mod native;
 mod nerf;
+mod points;
 mod view;
 mod yaml;
 
 use std::path::{Path, PathBuf};
 
+pub(super) use points::is_colmap;
 pub use view::View;
 
 use self::document::Field;

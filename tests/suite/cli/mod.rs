@@ -5,6 +5,8 @@ mod commands;
 mod errors;
 mod goldens;
 mod render;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod viewer;
 
 use std::collections::BTreeMap;
 use std::fs;

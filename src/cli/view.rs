@@ -1,0 +1,29 @@
+//! `frusta view`.
+
+use clap::Args;
+
+use super::{Status, console};
+use crate::Result;
+use crate::viewer::{self, Source};
+
+const EXAMPLES: &str = "\
+In the window, H shows the keys and Q quits.
+
+Examples:
+  frusta view model.glb
+  frusta view scan.ply --up z --cameras sparse/0
+  frusta view scene.toml --size 640x480";
+
+/// Look at a scene in a window
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct View {
+    #[command(flatten)]
+    source: Source,
+}
+
+impl View {
+    pub(super) fn run(self) -> Result<Status> {
+        viewer::run(self.source, |line| console::print(line)).map(|()| Status::Done)
+    }
+}

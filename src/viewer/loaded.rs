@@ -1,0 +1,145 @@
+//! Reads a source's files, and works out all that takes time, away from the event loop.
+
+use std::path::{Path, PathBuf};
+
+use glam::DVec3;
+
+use super::Source;
+use super::command::{list, rounded};
+use crate::{Bounds, Camera, CameraFile, CameraSettings, Result, Scene, Setup, Topology, Up, View};
+
+/// The share of a point cloud at each end of each axis that may be strays.
+const STRAYS: f64 = 0.02;
+const MOST_SAMPLES: usize = 10_000;
+
+/// A stored camera.
+#[derive(Clone, Debug)]
+pub(super) struct Station {
+    pub name: String,
+    pub camera: Camera,
+    pub photograph: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Loaded {
+    pub source: Source,
+    pub setup: Setup,
+    /// Those of the camera file, or else the model's own.
+    pub stations: Vec<Station>,
+    /// The camera that the flags or the scene file ask for; with none, the scene is framed.
+    pub opening: Option<Camera>,
+    /// The scene, less the strays of a point cloud.
+    pub core: Bounds,
+    /// What `--hide` names. The scene itself still shows them.
+    pub hidden: Vec<u32>,
+}
+
+impl Loaded {
+    pub(super) fn read(mut source: Source) -> Result<Self> {
+        let is_reconstruction = pair_points_with_cameras(&mut source)?;
+        let mut flags = source.parse()?;
+        let hidden = std::mem::take(&mut flags.hide);
+        let mut stage = flags.load()?;
+        if is_reconstruction && let Some(up) = upright(&source, stage.setup.cameras.as_ref()) {
+            source.set("up", list(up.to_array()));
+            (stage.setup.scene.up, stage.setup.camera.up) = (up, Some(Up(up)));
+        }
+        let bounds = stage.setup.scene.bounds();
+        let first = stage.cameras(bounds)?.into_iter().next();
+        let setup = stage.setup;
+        let is_overview = flags.camera.cameras.is_some() || setup.cameras.is_none();
+        let is_posed = flags.camera.camera.is_some() || setup.camera.has_pose() || !is_overview;
+
+        let changes = CameraSettings { up: Some(Up(setup.scene.up)), ..flags.camera.settings() };
+        let station = |view: &View| {
+            let camera = view.resolve(&changes, setup.size, bounds)?;
+            Ok(Station { name: view.name.clone(), camera, photograph: view.photograph.clone() })
+        };
+        let stations = match &setup.cameras {
+            Some(file) => file.views.iter().map(station).collect::<Result<_>>()?,
+            None => model_stations(&setup),
+        };
+        let core = core_of(&setup.scene);
+        Ok(Self { source, opening: first.filter(|_| is_posed), stations, core, hidden, setup })
+    }
+
+    /// The files whose change calls for a reload. Photographs are read only when they are shown.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let photographs: std::collections::HashSet<_> =
+            self.stations.iter().filter_map(|station| station.photograph.as_ref()).collect();
+        self.setup.report.files.iter().filter(|file| !photographs.contains(file)).cloned().collect()
+    }
+}
+
+pub(super) fn model_stations(setup: &Setup) -> Vec<Station> {
+    let station = |(index, camera): (usize, Camera)| Station {
+        name: camera.name().map_or(index.to_string(), String::from),
+        camera,
+        photograph: None,
+    };
+    setup.scene.cameras(setup.size).into_iter().flatten().enumerate().map(station).collect()
+}
+
+/// A COLMAP model, named as the input or by `--cameras`, gives both the points and the cameras.
+fn pair_points_with_cameras(source: &mut Source) -> Result<bool> {
+    match (source.inputs.clone().as_slice(), source.get("cameras").map(Path::new)) {
+        ([input], None) if CameraFile::recognizes(input) => source.set("cameras", input),
+        ([], Some(path)) if CameraFile::load(path)?.has_points() => {
+            source.inputs = vec![path.into()];
+        }
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+/// A reconstruction's axes are arbitrary, but most photographs are taken upright.
+fn upright(source: &Source, cameras: Option<&CameraFile>) -> Option<DVec3> {
+    let views = &cameras.filter(|_| source.get("up").is_none())?.views;
+    let mean = views.iter().map(|view| view.camera.pose.up()).sum::<DVec3>() / views.len() as f64;
+    (mean.length() > 0.5).then(|| mean.normalize().map(|part| rounded(part, 100.0)))
+}
+
+fn core_of(scene: &Scene) -> Bounds {
+    let mut core = Bounds::EMPTY;
+    for object in scene.objects().iter().filter(|object| object.visible) {
+        for mesh in object.node.parts.iter().map(|part| &part.mesh) {
+            let whole = mesh.bounds();
+            let trimmed = (mesh.topology() == Topology::Points).then(|| trimmed(mesh));
+            let own = trimmed.filter(|part| part.size().length() < 0.6 * whole.size().length());
+            core = core.union(own.unwrap_or(whole).transformed(object.world_from_object));
+        }
+    }
+    core
+}
+
+fn trimmed(cloud: &crate::Mesh) -> Bounds {
+    let points = cloud.positions();
+    let [x, y, z] = [0, 1, 2].map(|axis| {
+        let samples = points.iter().step_by(points.len() / MOST_SAMPLES + 1);
+        let mut values: Vec<f64> = samples.map(|point| point[axis].into()).collect();
+        values.sort_by(f64::total_cmp);
+        let strays = (values.len() as f64 * STRAYS) as usize;
+        let kept = &values[strays..values.len() - strays];
+        [kept.first(), kept.last()].map(|end| end.copied().unwrap_or_default())
+    });
+    Bounds::of([0, 1].map(|end| cloud.origin() + DVec3::new(x[end], y[end], z[end])))
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3;
+
+    use super::*;
+    use crate::{Material, Mesh, Part};
+
+    #[test]
+    fn a_stray_point_does_not_decide_the_framing() {
+        let mut points: Vec<Vec3> = (0..100).map(|step| Vec3::splat(step as f32)).collect();
+        points.push(Vec3::X * 1e6);
+        let cloud = Mesh::builder(points).topology(Topology::Points).build().unwrap();
+        let mut scene = Scene::new();
+        scene.add(Part::new(cloud, Material::default()));
+        let core = core_of(&scene);
+        assert_eq!((core.min.x, core.max.x), (2.0, 98.0));
+    }
+}

@@ -1,0 +1,81 @@
+//! Chooses how coarsely to draw while the picture moves.
+
+use std::time::Duration;
+
+use crate::{Camera, Look};
+
+/// What a moving picture may take.
+const BUDGET: Duration = Duration::from_millis(40);
+/// A sixteenth of the pixels.
+const COARSEST: u32 = 5;
+
+/// 0 is the full picture, 1 has one sample a pixel, and each further step halves the pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Coarseness(u32);
+
+impl Coarseness {
+    pub(super) const FULL: Self = Self(0);
+
+    /// The share of the full width and height.
+    pub(super) fn scale(self) -> f64 {
+        0.5f64.powf(f64::from(self.0.saturating_sub(1)) / 2.0)
+    }
+
+    pub(super) fn apply(self, camera: &Camera, look: &Look) -> (Camera, Look) {
+        if self == Self::FULL {
+            return (camera.clone(), look.clone());
+        }
+        let size = camera.size.map(|side| (f64::from(side) * self.scale()).ceil() as u32);
+        let thinner = |width: f32| (width * self.scale() as f32).max(width.min(1.0));
+        let (point_size, line_width) = (thinner(look.point_size), thinner(look.line_width));
+        (camera.resampled(size), Look { msaa: 1, point_size, line_width, ..look.clone() })
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Pace {
+    pub moving: Coarseness,
+    /// How the last picture was drawn, and how long it took.
+    pub last: (Coarseness, Duration),
+}
+
+impl Pace {
+    pub(super) fn record(&mut self, drawn: Coarseness, took: Duration) {
+        self.last = (drawn, took);
+        let level = &mut self.moving.0;
+        if drawn == Coarseness::FULL && took <= BUDGET {
+            *level = 0;
+        } else if drawn.0 != *level {
+            // A full picture at rest says little about the coarse ones.
+        } else if took > BUDGET {
+            // At most two steps, as a first picture also pays for uploads and shaders.
+            *level = (*level + if took > 3 * BUDGET { 2 } else { 1 }).min(COARSEST);
+        } else if took < BUDGET / 3 {
+            *level = level.saturating_sub(1);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Moves for a while on an adapter whose time halves with each step.
+    fn settle(pace: &mut Pace, full_millis: u64) -> f64 {
+        for _ in 0..10 {
+            pace.record(pace.moving, Duration::from_millis(full_millis >> pace.moving.0));
+        }
+        pace.moving.scale()
+    }
+
+    #[test]
+    fn resolution_falls_just_enough_and_recovers() {
+        let mut pace = Pace::default();
+        assert_eq!(settle(&mut pace, 300), 0.5);
+        pace.record(Coarseness::FULL, Duration::from_millis(300));
+        assert_eq!(pace.moving.scale(), 0.5);
+        assert_eq!(settle(&mut pace, 100_000), 0.25);
+        settle(&mut pace, 10);
+        assert_eq!(pace.moving, Coarseness::FULL);
+    }
+}

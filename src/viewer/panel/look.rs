@@ -1,0 +1,48 @@
+//! The panel's sections on surfaces and light.
+
+use std::path::Path;
+
+use egui::Ui;
+
+use super::{choice, slider};
+use crate::viewer::session::Session;
+use crate::{Background, Filter, Look, Shading, ToneMap};
+
+pub(super) fn surfaces(ui: &mut Ui, look: &mut Look) {
+    choice(ui, "Shading", &mut look.shading, Shading::ALL, Shading::name);
+    let mut filter = look.filter.unwrap_or(Filter::Anisotropic);
+    if choice(ui, "Filter", &mut filter, Filter::ALL, Filter::name) {
+        look.filter = Some(filter);
+    }
+    slider(ui, "Mip bias", &mut look.mip_bias, -4.0..=4.0);
+    slider(ui, "Point size", &mut look.point_size, 1.0..=16.0);
+    ui.horizontal(|ui| {
+        let mut is_smooth = look.msaa > 1;
+        ui.checkbox(&mut is_smooth, "4x MSAA");
+        look.msaa = if is_smooth { 4 } else { 1 };
+        ui.checkbox(&mut look.affine, "Affine mapping");
+    });
+}
+
+pub(super) fn light(ui: &mut Ui, session: &mut Session) {
+    let Session { loaded, .. } = &session;
+    let given = loaded.source.get("env").and_then(|path| Path::new(path).file_name());
+    let mut environment = given.map_or("the scene's".into(), |name| name.to_string_lossy().into());
+    let built_in = ["studio", "none"].map(String::from);
+    if choice(ui, "Environment", &mut environment, &built_in, |name| name) {
+        session.set_studio(environment == "studio");
+    }
+    let look = &mut session.look;
+    slider(ui, "Rotation", &mut look.env_rotation, -180.0..=180.0);
+    slider(ui, "Intensity", &mut look.env_intensity, 0.0..=4.0);
+    slider(ui, "Exposure", &mut look.exposure, -8.0..=8.0);
+    choice(ui, "Tone map", &mut look.tone_map, ToneMap::ALL, ToneMap::name);
+    let backgrounds = [
+        Background::Transparent,
+        Background::Environment,
+        Background::Color([255; 3]),
+        Background::Color([0; 3]),
+    ];
+    choice(ui, "Background", &mut look.background, &backgrounds, |value| value.to_string());
+    ui.checkbox(&mut look.shadows, "Shadows");
+}

@@ -1,0 +1,120 @@
+//! Asks the renderer what is under a pixel.
+
+use glam::{DVec2, DVec3, UVec2};
+
+use crate::{Camera, Frame, Headless, Look, Output, Raster, Result, Scene, Shading};
+
+/// How many pixels around the pointer are searched, so that points and lines can be hit.
+const REACH: u32 = 6;
+
+/// What the inspector shows.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Surface {
+    pub id: u32,
+    pub name: String,
+    pub position: DVec3,
+    pub depth: f64,
+    pub normal: [f32; 3],
+    /// None for an object with no texture coordinates.
+    pub uv: Option<[f32; 2]>,
+    /// That of the base colour map under trilinear filtering, if there is one.
+    pub mip_level: Option<f32>,
+}
+
+struct Hit {
+    frame: Frame,
+    /// Where in the frame.
+    at: UVec2,
+    position: DVec3,
+    depth: f64,
+}
+
+pub(super) struct Probe<'a> {
+    pub renderer: &'a mut Headless,
+    pub scene: &'a Scene,
+    pub camera: &'a Camera,
+    pub look: &'a Look,
+}
+
+impl Probe<'_> {
+    pub(super) fn point(&mut self, pixel: DVec2) -> Result<Option<DVec3>> {
+        Ok(self.hit(pixel, &[Output::Depth])?.map(|hit| hit.position))
+    }
+
+    pub(super) fn surface(&mut self, pixel: DVec2) -> Result<Option<Surface>> {
+        let outputs = [Output::Depth, Output::Ids, Output::Uv, Output::Normals, Output::Color];
+        let Some(Hit { frame, at, position, depth }) = self.hit(pixel, &outputs)? else {
+            return Ok(None);
+        };
+        let id = value(&frame.ids, at).unwrap_or_default();
+        let objects = self.scene.objects();
+        let Some(object) = objects.iter().find(|object| object.id == id) else { return Ok(None) };
+        let parts = &object.node.parts;
+        let has_uvs = parts.iter().any(|part| part.mesh.uvs(0).is_some());
+        let has_map = parts.iter().any(|part| part.material.base_color_map.is_some());
+        Ok(Some(Surface {
+            id,
+            name: object.node.name.clone(),
+            position,
+            depth,
+            normal: value(&frame.normals, at).unwrap_or_default(),
+            uv: value(&frame.uv, at).filter(|_| has_uvs),
+            mip_level: value(&frame.color, at).filter(|_| has_map).map(|c| f32::from(c[0]) / 16.0),
+        }))
+    }
+
+    /// Draws a small window of the picture, and finds the covered pixel nearest to `pixel`.
+    fn hit(&mut self, pixel: DVec2, outputs: &[Output]) -> Result<Option<Hit>> {
+        let pixel = pixel.round().as_uvec2();
+        // An even corner pairs the same pixels for derivatives as the whole picture does.
+        let corner = pixel.saturating_sub(UVec2::splat(REACH)) & !1;
+        let side = 2 * REACH + 2;
+        let window = self.camera.window(corner.into(), [side; 2]);
+        let look = Look { msaa: 1, shading: Shading::MipContinuous, ..self.look.clone() };
+        let frame = self.renderer.render(self.scene, &window, &look, outputs)?;
+        let covered = (0..side * side).filter_map(|index| {
+            let at = UVec2::new(index % side, index / side);
+            let depth = f64::from(value(&frame.depth, at).filter(|&depth| depth != 0.0)?);
+            Some((at, depth, window.unproject(at.as_dvec2(), depth)?))
+        });
+        let nearest = covered
+            .min_by_key(|(at, ..)| (corner + *at).as_ivec2().distance_squared(pixel.as_ivec2()));
+        Ok(nearest.map(|(at, depth, position)| Hit { frame, at, position, depth }))
+    }
+}
+
+fn value<P: Copy>(raster: &Option<Raster<P>>, at: UVec2) -> Option<P> {
+    raster.as_ref()?.get(at.x, at.y).copied()
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::{Vec2, Vec3};
+
+    use super::*;
+    use crate::{Map, Material, Mesh, Part, Pose, Texture};
+
+    #[test]
+    fn a_click_measures_the_surface() {
+        // A square of 256 texels that covers pixels 32 to 95: four texels a pixel, or level 2.
+        let uvs = vec![Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
+        let corners = uvs.iter().map(|uv| Vec3::new(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, -3.0));
+        let square = Mesh::builder(corners.collect()).uvs(uvs).indices(vec![0, 2, 1, 0, 3, 2]);
+        let texture = Texture::from_rgba8([256; 2], vec![[255; 4]; 256 * 256]).unwrap();
+        let material = Material { base_color_map: Some(Map::from(texture)), ..Material::default() };
+        let mut scene = Scene::new();
+        scene.add(Part::new(square.build().unwrap(), material));
+        let camera = Camera::orthographic(Pose::IDENTITY, 4.0, [128; 2]).unwrap();
+        let (renderer, look) = (&mut Headless::new().unwrap(), &Look::default());
+        let mut probe = Probe { renderer, scene: &scene, camera: &camera, look };
+
+        let surface = probe.surface(DVec2::new(47.0, 79.0)).unwrap().unwrap();
+        assert_eq!((surface.id, surface.mip_level), (1, Some(2.0)));
+        assert!(surface.position.abs_diff_eq(DVec3::new(-16.5, -15.5, -96.0) / 32.0, 1e-5));
+        assert!(Vec2::from(surface.uv.unwrap()).abs_diff_eq(Vec2::new(15.5, 47.5) / 64.0, 1e-4));
+
+        let near_miss = probe.point(DVec2::new(29.0, 79.0)).unwrap().unwrap();
+        assert!((near_miss.x + 31.5 / 32.0).abs() < 1e-5);
+        assert_eq!(probe.point(DVec2::ZERO).unwrap(), None);
+    }
+}

@@ -1,0 +1,111 @@
+use glam::DVec2;
+use tempfile::TempDir;
+
+use super::*;
+use crate::viewer::fixtures::assert_same_view;
+use crate::{Pose, Shading};
+
+const SIZE: [u32; 2] = [400, 200];
+const TRIANGLES: &str = "v -1 -1 0\nv 1 -1 0\nv 0 1 0\nv 0 0 1\no a\nf 1 2 3\no b\nf 1 2 4\n";
+
+/// Holds `model.obj`, and `cameras.json` with two cameras that have a lens.
+struct Folder(TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("model.obj", TRIANGLES);
+        let cameras = [("left", -1.0), ("right", 1.0)].map(|(name, x)| {
+            let pose = Pose::look_at(DVec3::new(x, 0.0, 6.0), DVec3::ZERO, DVec3::Y).unwrap();
+            let camera = Camera::perspective(pose, 50.0, [80, 80]).unwrap().with_name(name);
+            camera.with_lens(Lens::Fisheye([0.1, 0.0, 0.0, 0.0])).unwrap()
+        });
+        Camera::save_all(&cameras, folder.0.path().join("cameras.json")).unwrap();
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    /// `@` stands for the folder.
+    fn open(&self, line: &str) -> Session {
+        let source = Source::of(&line.replace('@', self.0.path().to_str().unwrap()));
+        Session::open(Loaded::read(source).unwrap(), SIZE).unwrap()
+    }
+}
+
+fn reload(session: &mut Session) {
+    session.replace(Loaded::read(session.source()).unwrap()).unwrap();
+}
+
+/// Loads the session's flags as `frusta render` does.
+#[track_caller]
+fn assert_reproduced(session: &Session) {
+    let (source, camera) = session.shot().unwrap();
+    let stage = source.parse().unwrap().load().unwrap();
+    let cameras = stage.cameras(stage.setup.scene.bounds()).unwrap();
+    assert_eq!((&cameras, &stage.setup.look), (&vec![camera.clone()], &session.look));
+    let visible = |scene: &Scene| scene.objects().iter().map(|o| o.visible).collect::<Vec<_>>();
+    assert_eq!(visible(&stage.setup.scene), visible(session.scene()));
+    assert_same_view(&camera, &session.camera().resized(camera.size).unwrap());
+}
+
+#[test]
+fn the_command_reproduces_every_kind_of_view() {
+    let folder = Folder::new();
+    folder.write("own.toml", "[[model]]\npath = 'model.obj'\n[camera]\ncameras = 'cameras.json'\n");
+    for line in ["@/model.obj --shift 0.1,0", "@/model.obj --cameras @/cameras.json", "@/own.toml"]
+    {
+        let mut session = folder.open(line);
+        (session.look.shading, session.look.exposure) = (Shading::Uv, 0.3);
+        session.set_hidden(&[2], true);
+        assert_reproduced(&session);
+        session.step_station(-1);
+        assert_reproduced(&session);
+        session.steer().turn(DVec3::X, DVec2::new(20.0, 10.0));
+        assert_reproduced(&session);
+        session.steer().toggle_projection();
+        assert_reproduced(&session);
+        session.set_up("z").unwrap();
+        assert_reproduced(&session);
+    }
+}
+
+#[test]
+fn stored_cameras_are_fitted_stepped_through_and_left() {
+    let mut session = Folder::new().open("@/model.obj --cameras @/cameras.json --camera right");
+    assert_eq!((session.through, session.camera().size), (Some(1), [200, 200]));
+    session.step_station(1);
+    assert_eq!(session.camera().name(), Some("left"));
+    let pose = session.camera().pose;
+    assert_eq!(session.steer().camera.pose, pose);
+    assert_eq!((session.camera().size, session.camera().lens()), (SIZE, Lens::Pinhole));
+    session.step_station(1);
+    assert_eq!(session.through, Some(0));
+}
+
+#[test]
+fn a_reload_keeps_the_users_changes_and_takes_the_files() {
+    let folder = Folder::new();
+    let scene =
+        |rest: &str| folder.write("a.toml", &format!("[[model]]\npath = 'model.obj'\n{rest}"));
+    scene("");
+    let mut session = folder.open("@/a.toml");
+    session.steer().zoom(3.0);
+    session.look.exposure = 2.0;
+    session.set_hidden(&[1], true);
+    let (camera, revision) = (session.camera(), session.revision);
+
+    scene("[look]\nshading = 'uv'\n");
+    reload(&mut session);
+    assert_eq!((session.look.exposure, session.look.shading), (2.0, Shading::Uv));
+    assert!(session.camera() == camera && session.revision > revision);
+    assert!(!session.scene().objects()[0].visible);
+    session.set_hidden(&[1], false);
+    assert!(session.scene().objects()[0].visible);
+
+    scene("[camera]\neye = [0, 0, 7]\n");
+    reload(&mut session);
+    assert_eq!(session.camera().pose.eye, DVec3::Z * 7.0);
+}
