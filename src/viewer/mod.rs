@@ -26,6 +26,7 @@ mod probe;
 mod screenshot;
 mod session;
 mod source;
+mod style;
 mod timeline;
 mod viewport;
 mod watcher;

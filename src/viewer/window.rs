@@ -28,8 +28,7 @@ pub(crate) fn run(source: Source, print: Print) -> Result<()> {
         Error::invalid("view", cause)
     })?;
     let (context, proxy) = (egui::Context::default(), events.create_proxy());
-    context.set_theme(egui::Theme::Dark);
-    context.all_styles_mut(|style| style.animation_time = 0.0);
+    super::style::apply(&context);
     context.set_request_repaint_callback(move |request| {
         Instant::now().checked_add(request.delay).map(|due| proxy.send_event(due));
     });

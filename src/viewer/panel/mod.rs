@@ -130,7 +130,8 @@ fn animation(ui: &mut Ui, session: &mut Session) {
     }
     ui.horizontal(|ui| {
         let mut time = timeline.time.unwrap_or(0.0);
-        timeline.is_playing ^= ui.button(if timeline.is_playing { "⏸" } else { "▶" }).clicked();
+        timeline.is_playing ^=
+            ui.button(if timeline.is_playing { "Pause" } else { "Play" }).clicked();
         let slider = Slider::new(&mut time, 0.0..=duration).clamping(SliderClamping::Edits);
         if ui.add(slider.fixed_decimals(2).suffix(" s")).changed() {
             (timeline.time, timeline.is_playing) = (Some(time), false);

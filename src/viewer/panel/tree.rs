@@ -83,7 +83,7 @@ impl Tree {
         let objects = self.objects(index);
         let row = &mut self.rows[index];
         ui.add_space(row.depth.min(DEEPEST_INDENT) as f32 * INDENT);
-        let arrow = Button::new(if row.is_open { "⏷" } else { "⏵" }).frame(false);
+        let arrow = Button::new(if row.is_open { "▾" } else { "▸" }).frame(false);
         row.is_open ^= ui.add_visible(row.end > index + 1, arrow).clicked();
         let mut is_shown = objects.iter().any(|id| !session.hidden.contains(id));
         if !objects.is_empty() && ui.add(Checkbox::without_text(&mut is_shown)).changed() {

@@ -64,7 +64,9 @@ impl Desktop {
 
     fn xdotool(&self, words: &str) -> Command {
         let mut command = Command::new("xdotool");
-        command.args(words.replace("WINDOW", &self.window).split(' ')).env("DISPLAY", &self.display);
+        command
+            .args(words.replace("WINDOW", &self.window).split(' '))
+            .env("DISPLAY", &self.display);
         command
     }
 

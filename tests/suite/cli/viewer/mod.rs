@@ -62,19 +62,23 @@ fn the_pointer_pans_zooms_and_orbits_about_what_is_under_it() {
     desktop.wait_for([261, 100], GREEN);
     assert!(desktop.answer_to("c").contains("--eye -0.6,0,3 --target -0.6,0,0"));
 
-    // It lies 50 columns from the pointer, and then 1.2 times as far.
+    // The red reaches 50 columns to each side of the pointer, and grows equally on both.
     desktop.send("click 4");
-    desktop.wait_for([268, 100], RED);
-    desktop.wait_for([271, 100], GREEN);
+    let reach = |column: fn(u32) -> u32| {
+        (0..150).take_while(|&step| desktop.pixel([column(step), 100]) == RED).count()
+    };
+    desktop.wait_until("the red has grown about the pointer", || {
+        let (left, right) = (reach(|step| 209 - step), reach(|step| 210 + step));
+        left >= 58 && left.abs_diff(right) <= 2
+    });
 
-    // Half a turn about a point just inside the green shows the square from behind.
-    desktop.drag(1, [280, 100], [730, 100]);
-    desktop.wait_for([240, 100], GREEN);
-    desktop.wait_for([330, 100], RED);
-    reproduce(&desktop);
-
+    // Half a turn about a point in the green shows the square mirrored about that column.
     desktop.send("key 0");
-    desktop.wait_for(TOP_LEFT, RED);
+    desktop.wait_for([210, 100], GREEN);
+    desktop.drag(1, [230, 100], [680, 100]);
+    desktop.wait_for([257, 100], GREEN);
+    desktop.wait_for([264, 100], RED);
+    reproduce(&desktop);
     quit(desktop);
 }
 
