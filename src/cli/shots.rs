@@ -54,7 +54,7 @@ impl ShotFlags {
     /// A sequence leaves the scene posed at one of its moments.
     pub(super) fn shots(&self, stage: &mut Stage, times: Option<Times>) -> Result<Vec<Shot>> {
         let Some(moments) = self.moments(stage, times)? else {
-            let bounds = stage.setup.scene.bounds();
+            let bounds = stage.setup.bounds();
             return self.eyes(self.rig(stage, bounds)?, stage, bounds);
         };
         let bounds = swept_bounds(stage, &moments)?;
@@ -183,7 +183,7 @@ fn pose(stage: &mut Stage, time: f64) -> Result<()> {
 fn swept_bounds(stage: &mut Stage, moments: &[f64]) -> Result<Bounds> {
     let samples = moments.iter().step_by(moments.len().div_ceil(BOUNDS_SAMPLES));
     samples.chain(moments.last()).try_fold(Bounds::EMPTY, |bounds, &time| {
-        pose(stage, time).map(|()| bounds.union(stage.setup.scene.bounds()))
+        pose(stage, time).map(|()| bounds.union(stage.setup.bounds()))
     })
 }
 

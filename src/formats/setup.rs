@@ -5,7 +5,7 @@ use std::path::Path;
 use super::reader::Reader;
 use super::{LoadOptions, LoadReport, scene_file};
 use crate::scene::demo;
-use crate::{Background, Camera, CameraFile, CameraSettings, Look, Result, Scene};
+use crate::{Background, Bounds, Camera, CameraFile, CameraSettings, Look, NodeId, Result, Scene};
 
 pub(crate) const USUAL_SIZE: [u32; 2] = [1280, 720];
 
@@ -39,14 +39,18 @@ pub struct Setup {
     pub clip: Option<String>,
     /// The files that were read, and what was wrong with them.
     pub report: LoadReport,
+    /// A node that framing leaves out.
+    backdrop: Option<NodeId>,
 }
 
 impl Setup {
     /// The built-in demo: a still life on a tiled floor that runs to the horizon.
     pub fn demo() -> Result<Self> {
         let (eye, target, fov) = (Some(demo::EYE), Some(demo::TARGET), Some(demo::FOV));
+        let (scene, floor) = demo::scene()?;
         Ok(Self {
-            scene: demo::scene()?,
+            scene,
+            backdrop: Some(floor),
             look: Look { background: Background::Environment, shadows: true, ..Look::default() },
             camera: CameraSettings { eye, target, fov, ..CameraSettings::default() },
             ..Self::default()
@@ -81,9 +85,17 @@ impl Setup {
         Ok(setup)
     }
 
+    /// What a camera should frame: the whole scene, but for the demo's endless floor.
+    pub fn bounds(&self) -> Bounds {
+        let Some(backdrop) = self.backdrop else { return self.scene.bounds() };
+        let mut subject = self.scene.clone();
+        subject.remove(backdrop);
+        subject.bounds()
+    }
+
     /// Every view, of which there is at least one. With no `size`, each has its own or 1280x720.
     pub fn views(&self, size: Option<[u32; 2]>) -> Result<Vec<Camera>> {
-        let bounds = self.scene.bounds();
+        let bounds = self.bounds();
         let Some(file) = &self.cameras else {
             return Ok(vec![self.camera.camera(size.or(self.size).unwrap_or(USUAL_SIZE), bounds)?]);
         };

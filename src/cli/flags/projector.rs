@@ -74,7 +74,7 @@ impl ProjectorFlags {
             ortho: self.projector_ortho,
             ..CameraSettings::default()
         };
-        let bounds = setup.scene.bounds();
+        let bounds = setup.bounds();
         let mut own = None;
         if let Some(path) = &self.projector_cameras {
             let (file, report) = CameraFile::load_with(path, options)?;

@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use glam::{Affine3A, DMat4, DQuat, DVec2, DVec3, Quat, Vec3, Vec4};
 
 use super::shapes::{Patches, Vertex};
-use super::{Light, LightKind, Material, Mesh, Node, Part, Pattern, Scene, Solid};
+use super::{Light, LightKind, Material, Mesh, Node, NodeId, Part, Pattern, Scene, Solid};
 use crate::Result;
 
 /// Where the demo is seen from, unless the user says otherwise.
@@ -20,18 +20,19 @@ pub(crate) const FOV: f64 = 27.0;
 const TOWARDS_SUN: Vec3 = Vec3::new(-0.72, 0.56, 0.41);
 const SEGMENTS: u32 = 96;
 
-pub(crate) fn scene() -> Result<Scene> {
+/// The scene, and its floor.
+pub(crate) fn scene() -> Result<(Scene, NodeId)> {
     let mut scene = Scene::new();
     scene.environment = Some(sky::sky(TOWARDS_SUN)?);
     let mut add = |name: &str, part: Part, place: [f64; 3], turn: DQuat| {
         let transform = DMat4::from_rotation_translation(turn, place.into());
-        scene.add(Node { name: name.into(), transform, ..part.into() });
+        scene.add(Node { name: name.into(), transform, ..part.into() })
     };
     let (still, turned) = (DQuat::IDENTITY, DQuat::from_rotation_y);
     let ball = |radius, material| Mesh::sphere(radius, SEGMENTS).map(|m| Part::new(m, material));
     let plinth = Mesh::rounded_cuboid(Vec3::new(1.35, 0.6, 0.85), 0.04, 32)?;
     let block = Mesh::rounded_cuboid(Vec3::splat(0.85), 0.06, 32)?;
-    add("floor", floor::floor()?, [0.0; 3], still);
+    let floor = add("floor", floor::floor()?, [0.0; 3], still);
     add("plinth", Part::new(plinth, marble()), [0.0, 0.3, -0.3], turned(-0.4));
     add("knot", Part::new(knot()?, gold()), [0.0, 1.229, -0.3], turned(-0.25));
     add("block", Part::new(block, wood()), [-1.9, 0.425, -0.1], turned(-0.45));
@@ -41,7 +42,7 @@ pub(crate) fn scene() -> Result<Scene> {
     let ring = Part::new(Mesh::torus(0.3, 0.115, SEGMENTS)?, glaze());
     add("ring", ring, [-0.85, 0.115, 1.35], still);
     scene.add(sun());
-    Ok(scene)
+    Ok((scene, floor))
 }
 
 fn sun() -> Node {

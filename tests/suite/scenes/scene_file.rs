@@ -61,6 +61,7 @@ fn several_inputs_make_one_scene_and_none_the_demo() {
     assert_eq!((setup.scene.objects().len(), setup.look.exposure), (2, 1.0));
     let demo = Setup::load_with(&[""; 0], &options).unwrap();
     assert_eq!(demo.scene.objects()[0].node.name, "floor");
+    assert!(demo.bounds().size().x < 6.0 && demo.scene.bounds().size().x > 100.0);
 }
 
 #[test]
