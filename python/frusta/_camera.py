@@ -130,7 +130,10 @@ class Camera:
         return self._inner.planes()[1]
 
     def replace(self, **settings: Any) -> Self:
-        """A camera that differs in these settings. Another `size` scales the picture."""
+        """A camera that differs in these settings. Another `size` scales the picture.
+
+        A new `eye` looks at `target` with `up`, which are by default the origin and +y.
+        """
         return self._of(self._inner.replace(keys(settings)))
 
     def crop(self, corner: ArrayLike, size: ArrayLike) -> Self:
