@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, NoReturn, Self, TypeAlias, get_args
@@ -18,6 +19,10 @@ from ._scene import Scene, snapshot
 
 Output: TypeAlias = Literal["color", "linear", "depth", "normals", "positions", "uv", "ids"]
 
+# Renderers start one at a time, since that changes the environment. There is a lock for each
+# process, so that a fork does not inherit one that is held.
+_STARTING: dict[int, threading.Lock] = {}
+
 
 class Renderer:
     """Draws scenes with no window, on a GPU if there is one and else in software.
@@ -30,7 +35,7 @@ class Renderer:
     __slots__ = ("__weakref__", "_inner")
 
     def __init__(self) -> None:
-        with _quiet_drivers():
+        with _STARTING.setdefault(os.getpid(), threading.Lock()), _quiet_drivers():
             self._inner = _native.Renderer()
 
     @property
