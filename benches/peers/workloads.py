@@ -35,7 +35,7 @@ def write_job(
     if inside:
         eyes = [middle + 0.2 * scene.extents * way for way in around(count, 0.3)]
     else:
-        eyes = [middle + 2 * radius * way for way in around(count, 0.35)]
+        eyes = [middle + 2.5 * radius * way for way in around(count, 0.35)]
     focal = size[1] / 2 / np.tan(np.radians(60 if inside else 45) / 2)
     frames = [
         {"file_path": f"{index:03}", "transform_matrix": look_at(eye, middle)}

@@ -27,7 +27,7 @@ const LARGEST_TILE: u32 = 4096;
 /// ```
 #[derive(Debug)]
 pub struct Headless {
-    renderer: Renderer,
+    pub(super) renderer: Renderer,
     /// The device's first complaint since this was last emptied.
     fault: Arc<Mutex<Option<String>>>,
 }

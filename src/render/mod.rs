@@ -2,6 +2,8 @@
 
 pub(crate) mod adapter;
 mod cache;
+#[cfg(test)]
+mod device_tests;
 mod gpu;
 mod headless;
 mod lighting;

@@ -43,7 +43,9 @@ impl Renderer {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let limits = device.limits();
         let mut faults = Vec::new();
-        Self::required_limits().check_limits_with_fail_fn(&limits, false, |name, needed, has| {
+        // Any buffer size will do, as larger meshes are split.
+        let needed = wgpu::Limits { max_buffer_size: 0, ..Self::required_limits() };
+        needed.check_limits_with_fail_fn(&limits, false, |name, needed, has| {
             faults.push(format!("{name} is {has}, and frusta needs {needed}"));
         });
         if !faults.is_empty() {

@@ -13,7 +13,7 @@ use crate::scene::mips::{self, Encoding, Levels, MipChain};
 use crate::{Environment, Error, Result, Texture, Volume};
 
 /// Staging copies are let go each time about this many bytes have been written.
-const FLUSH_BYTES: usize = 24 << 20;
+const FLUSH_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 pub(super) struct Uploads {
@@ -44,6 +44,11 @@ impl Uploads {
             buffer
         };
         self.buffers.0.entry((Identity::of(stream), ())).or_insert_with(upload).clone()
+    }
+
+    #[cfg(test)]
+    pub(super) fn held(&self) -> (Vec<wgpu::Buffer>, Vec<TextureView>) {
+        (self.buffers.0.values().cloned().collect(), self.images.0.values().cloned().collect())
     }
 
     pub(super) fn sampler(&mut self, gpu: &Gpu, key: SamplerKey) -> wgpu::Sampler {

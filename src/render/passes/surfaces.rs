@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use wgpu::BufferUsages;
 
-use super::Channel;
+use super::{Channel, Viewport};
 use crate::render::Renderer;
 use crate::render::gpu::{Group, Resource};
 use crate::render::material::{Bound, Coverage, Purpose};
 use crate::render::pipelines::Key;
-use crate::render::plan::{Batch, DrawList, Indices, Job, Planes, Window};
+use crate::render::plan::{Batch, Draw, DrawList, Indices, Job, Planes, Window};
 use crate::render::sampling::Sampling;
 use crate::render::surface_key::{PassKey, Product, SurfaceKey, VertexKey};
 use crate::render::view::ViewUniform;
@@ -20,6 +20,7 @@ pub(super) struct Stage {
     view: Group,
     instances: wgpu::Buffer,
     chosen: wgpu::Buffer,
+    viewport: Viewport,
 }
 
 /// A batch with all that it needs on the device.
@@ -44,6 +45,7 @@ impl Renderer {
             view: self.gpu.group(&[(0, Resource::Uniform(&view))]),
             instances: self.gpu.buffer(&list.instances, BufferUsages::VERTEX),
             chosen: self.gpu.buffer(&list.chosen, BufferUsages::INDEX),
+            viewport: (window.corner, window.pinhole.size),
         }
     }
 
@@ -84,8 +86,7 @@ impl Renderer {
                     .flatten()
                     .collect();
             let pipeline = self.pipelines.get(&self.gpu, Key::Surface(key), &groups);
-            let uses_own =
-                batch.draws.iter().any(|(indices, _)| matches!(indices, Indices::Own(_)));
+            let uses_own = batch.draws.iter().any(|draw| matches!(draw.indices, Indices::Own(_)));
             let indices = uses_own.then(|| {
                 self.uploads.buffer(
                     &self.gpu,
@@ -176,6 +177,14 @@ impl Stage {
         if let Some(lighting) = lighting {
             pass.set_bind_group(2, &lighting.bindings, &[]);
         }
+        let ([x, y], [width, height]) = self.viewport;
+        let mut last_scissor = None;
+        let mut cut = |pass: &mut wgpu::RenderPass, scissor: Option<[u32; 4]>| {
+            if std::mem::replace(&mut last_scissor, scissor) != scissor {
+                let [left, top, width, height] = scissor.unwrap_or([0, 0, width, height]);
+                pass.set_scissor_rect(x + left, y + top, width, height);
+            }
+        };
         for ready in batches {
             pass.set_pipeline(&ready.pipeline);
             if let Some(material) = &ready.material {
@@ -185,7 +194,7 @@ impl Stage {
                 pass.set_vertex_buffer(slot, stream.slice(..));
             }
             let mut bound = None;
-            for (indices, instances) in &ready.batch.draws {
+            for Draw { indices, instances, scissor } in &ready.batch.draws {
                 let (buffer, range) = match (indices, &ready.indices) {
                     (Indices::Own(range), Some(own)) => (own, range),
                     (Indices::Own(range) | Indices::Chosen(range), _) => (&self.chosen, range),
@@ -193,8 +202,10 @@ impl Stage {
                 if bound.replace(buffer) != Some(buffer) {
                     pass.set_index_buffer(buffer.slice(..), wgpu::IndexFormat::Uint32);
                 }
+                cut(pass, *scissor);
                 pass.draw_indexed(range.clone(), 0, instances.clone());
             }
         }
+        cut(pass, None);
     }
 }

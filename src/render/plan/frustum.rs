@@ -26,6 +26,20 @@ impl<'a> Seen<'a> {
         all.iter().chain(self.clusters.iter().flatten().copied())
     }
 
+    pub(super) fn is_mirrored(&self) -> bool {
+        self.relative_from_mesh.determinant() < 0.0
+    }
+
+    /// Half its box's diagonal, in the world.
+    pub(super) fn radius(&self) -> f64 {
+        self.relative_from_mesh.transform_vector3(self.item.bounds().size()).length() / 2.0
+    }
+
+    /// From the eye to its box's middle.
+    pub(super) fn distance(&self) -> f64 {
+        self.relative_from_mesh.transform_point3(self.item.bounds().center()).length()
+    }
+
     pub(super) fn depths(&self, bounds: Bounds) -> [f64; 2] {
         extremes(self.clip_from_mesh.row(2), bounds)
     }

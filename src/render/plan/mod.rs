@@ -3,8 +3,11 @@
 mod frustum;
 mod items;
 mod lens;
+mod occlusion;
 mod order;
 mod planes;
+mod screen;
+mod select;
 mod sieve;
 
 use glam::{DVec3, Vec2};
@@ -14,7 +17,7 @@ use super::policy::Policy;
 use crate::{Camera, DepthBuffer, Look, Shading};
 pub(super) use items::{Item, items};
 pub(super) use lens::{LensTile, lens_tiles};
-pub(super) use order::{Batch, DrawList, Indices, Instance};
+pub(super) use order::{Batch, Draw, DrawList, Indices, Instance};
 pub(super) use planes::Planes;
 
 /// One picture of a scene through a camera.

@@ -9,13 +9,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::frustum::Seen;
-use super::sieve::Sieve;
+use super::select::{Run, select};
 use super::{Item, Job, Window};
 use crate::render::material::{Purpose, is_glass};
 use crate::{AlphaMode, Topology};
 
-/// Smaller meshes cost less drawn whole, many in one call, than sifted one by one.
-const LEAST_SIFTED: usize = 128;
 /// No more are sifted in one pass, so that their indices fit a buffer on any adapter.
 const MOST_CHOSEN: usize = 32 << 20;
 
@@ -33,11 +31,28 @@ pub(in crate::render) enum Indices {
     Chosen(Range<u32>),
 }
 
+pub(in crate::render) struct Draw {
+    pub indices: Indices,
+    pub instances: Range<u32>,
+    /// Left, top, width and height in the picture.
+    pub scissor: Option<[u32; 4]>,
+}
+
+impl Draw {
+    fn whole(item: &Item, instances: Range<u32>) -> Self {
+        Self {
+            indices: Indices::Own(0..item.mesh.indices().len() as u32),
+            instances,
+            scissor: None,
+        }
+    }
+}
+
 /// Draws that share a mesh and a material.
 pub(in crate::render) struct Batch<'a> {
     pub item: &'a Item<'a>,
     pub mirrored: bool,
-    pub draws: Vec<(Indices, Range<u32>)>,
+    pub draws: Vec<Draw>,
 }
 
 #[derive(Default)]
@@ -66,45 +81,45 @@ impl<'a> DrawList<'a> {
         // By the far end, so that walls and floors come after what stands before them. Surfaces
         // with holes go last, as they cannot be tested early.
         seen.sort_by_cached_key(|seen| {
-            let bounds = seen.item.bounds();
-            let radius = seen.relative_from_mesh.transform_vector3(bounds.size()).length() / 2.0;
-            let far_end =
-                seen.relative_from_mesh.transform_point3(bounds.center()).length() + radius;
-            (seen.item.material.alpha_mode != AlphaMode::Opaque, (far_end as f32).to_bits())
+            let far_end = (seen.distance() + seen.radius()) as f32;
+            (seen.item.material.alpha_mode != AlphaMode::Opaque, far_end.to_bits())
         });
-        let sifted: Vec<Option<Vec<u32>>> =
-            seen.par_iter().map(|seen| sifted(job, window, seen)).collect();
+        let selected = select(job, window, &seen);
         let mut places = FxHashMap::default();
         let mut groups: Vec<Vec<_>> = Vec::new();
-        for (seen, sifted) in seen
-            .into_iter()
-            .zip(sifted)
-            .filter(|(_, sifted)| sifted.as_ref().is_none_or(|kept| !kept.is_empty()))
-        {
+        for (seen, runs) in seen.into_iter().zip(selected) {
             let key = (
                 Arc::as_ptr(&seen.item.mesh.0),
                 Arc::as_ptr(seen.item.material),
-                is_mirrored(seen),
+                seen.is_mirrored(),
             );
             let place = *places.entry(key).or_insert(groups.len());
             groups.resize_with(groups.len().max(place + 1), Vec::new);
-            groups[place].push((seen, sifted));
+            groups[place].push((seen, runs));
         }
         for group in groups {
             let (first, is_alone) = (group[0].0, group.len() == 1);
             let mut batch =
-                Batch { item: first.item, mirrored: is_mirrored(first), draws: Vec::new() };
-            for (seen, sifted) in group {
-                let instance = self.add_instance(seen);
-                match sifted.and_then(|kept| self.choose(&kept)) {
-                    Some(chosen) => batch.draws.push((chosen, instance)),
-                    None if is_alone => batch.draws.extend(
-                        runs(seen).into_iter().map(|run| (Indices::Own(run), instance.clone())),
+                Batch { item: first.item, mirrored: first.is_mirrored(), draws: Vec::new() };
+            for (seen, runs) in group {
+                let instances = self.add_instance(seen);
+                let draw =
+                    |indices, scissor| Draw { indices, instances: instances.clone(), scissor };
+                match runs.filter(|runs| self.has_room_for(runs)) {
+                    Some(runs) => batch.draws.extend(
+                        runs.iter().map(|run| draw(self.choose(&run.triangles), run.scissor)),
                     ),
-                    None => batch.add_whole(instance),
+                    None if is_alone => batch.draws.extend(
+                        visible_ranges(seen)
+                            .into_iter()
+                            .map(|range| draw(Indices::Own(range), None)),
+                    ),
+                    None => batch.add_whole(instances),
                 }
             }
-            self.opaque.push(batch);
+            if !batch.draws.is_empty() {
+                self.opaque.push(batch);
+            }
         }
     }
 
@@ -115,21 +130,18 @@ impl<'a> DrawList<'a> {
             .flat_map_iter(|&seen| sorted_halves(job, seen).map(move |half| (seen, half)))
             .collect();
         halves.sort_by(|(_, a), (_, b)| b.depth.total_cmp(&a.depth));
-        let mut unsorted = Vec::new();
-        for (seen, half) in halves {
-            let instance = self.add_instance(seen);
-            let indices = self.choose(&half.indices);
-            if indices.is_none() && unsorted.contains(&std::ptr::from_ref(seen)) {
-                continue;
+        let total: usize = halves.iter().map(|(_, half)| 3 * half.triangles.len()).sum();
+        let has_room = self.chosen.len() + total <= MOST_CHOSEN;
+        // With no room for sorted triangles, each object is drawn once, as it is.
+        for (seen, half) in halves.into_iter().filter(|(_, half)| has_room || half.is_first) {
+            let mut draw = Draw::whole(seen.item, self.add_instance(seen));
+            if has_room {
+                draw.indices = self.choose(&half.triangles);
             }
-            let indices = indices.unwrap_or_else(|| {
-                unsorted.push(std::ptr::from_ref(seen));
-                Indices::Own(0..seen.item.mesh.indices().len() as u32)
-            });
             self.transparent.push(Batch {
                 item: seen.item,
-                mirrored: is_mirrored(seen),
-                draws: vec![(indices, instance)],
+                mirrored: seen.is_mirrored(),
+                draws: vec![draw],
             });
         }
     }
@@ -141,46 +153,33 @@ impl<'a> DrawList<'a> {
         self.instances.len() as u32 - 1..self.instances.len() as u32
     }
 
-    fn choose(&mut self, indices: &[u32]) -> Option<Indices> {
-        let start = self.chosen.len();
-        (start + indices.len() <= MOST_CHOSEN).then(|| {
-            self.chosen.extend_from_slice(indices);
-            Indices::Chosen(start as u32..self.chosen.len() as u32)
-        })
+    fn has_room_for(&self, runs: &[Run]) -> bool {
+        self.chosen.len() + runs.iter().map(|run| 3 * run.triangles.len()).sum::<usize>()
+            <= MOST_CHOSEN
+    }
+
+    fn choose(&mut self, triangles: &[[u32; 3]]) -> Indices {
+        let start = self.chosen.len() as u32;
+        self.chosen.extend_from_slice(triangles.as_flattened());
+        Indices::Chosen(start..self.chosen.len() as u32)
     }
 }
 
 impl Batch<'_> {
     fn add_whole(&mut self, instance: Range<u32>) {
         match self.draws.last_mut() {
-            Some((Indices::Own(_), instances)) => instances.end = instance.end,
-            _ => {
-                self.draws.push((Indices::Own(0..self.item.mesh.indices().len() as u32), instance))
+            Some(Draw { indices: Indices::Own(_), instances, .. })
+                if instances.end == instance.start =>
+            {
+                instances.end = instance.end
             }
+            _ => self.draws.push(Draw::whole(self.item, instance)),
         }
     }
 }
 
-fn is_mirrored(seen: &Seen) -> bool {
-    seen.relative_from_mesh.determinant() < 0.0
-}
-
-fn sifted(job: &Job, window: &Window, seen: &Seen) -> Option<Vec<u32>> {
-    let item = seen.item;
-    let pays = job.policy.is_cpu
-        && item.topology == Topology::Triangles
-        && item.mesh.primitive_count() >= LEAST_SIFTED;
-    // The screen's y runs down, so a front face has a negative area there.
-    let back = match item.material.double_sided || job.is_two_sided {
-        true => 0,
-        false if is_mirrored(seen) => -1,
-        false => 1,
-    };
-    pays.then(|| Sieve { size: window.pinhole.size, samples: job.samples, back }.run(seen))
-}
-
 /// The visible clusters, with neighbours joined. A short gap costs less than another call.
-fn runs(seen: &Seen) -> Vec<Range<u32>> {
+fn visible_ranges(seen: &Seen) -> Vec<Range<u32>> {
     let mut runs: Vec<Range<u32>> = Vec::new();
     for cluster in seen.clusters() {
         match runs.last_mut() {
@@ -193,8 +192,9 @@ fn runs(seen: &Seen) -> Vec<Range<u32>> {
 
 /// The triangles of one item that face one way, farthest first, and their mean depth.
 struct Half {
-    indices: Vec<u32>,
+    triangles: Vec<[u32; 3]>,
     depth: f64,
+    is_first: bool,
 }
 
 fn sorted_halves(job: &Job, seen: &Seen) -> impl Iterator<Item = Half> + use<> {
@@ -210,16 +210,17 @@ fn sorted_halves(job: &Job, seen: &Seen) -> impl Iterator<Item = Half> + use<> {
             .map(|corner| facing * corner.extend(1.0))
             .map(|clip| Vec3::new(clip.x, clip.y, clip.w));
         let is_back = seen.item.topology == Topology::Triangles
-            && ((b - a).cross(c - a).dot(a) < 0.0) != is_mirrored(seen);
+            && ((b - a).cross(c - a).dot(a) < 0.0) != seen.is_mirrored();
         if !is_back || seen.item.material.double_sided {
             halves[usize::from(!is_back)].push((along.dot(corners.iter().sum()) / 3.0, *triangle));
         }
     }
-    halves.into_iter().filter(|half| !half.is_empty()).map(move |mut half| {
+    halves.into_iter().filter(|half| !half.is_empty()).enumerate().map(move |(place, mut half)| {
         half.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mean = half.iter().map(|&(depth, _)| f64::from(depth)).sum::<f64>() / half.len() as f64;
         Half {
-            indices: half.into_iter().flat_map(|(_, triangle)| triangle).collect(),
+            is_first: place == 0,
+            triangles: half.into_iter().map(|(_, triangle)| triangle).collect(),
             depth: mean + depth_form.w,
         }
     })

@@ -1,120 +1,140 @@
 //! Drops the triangles that cannot change the picture: those that face away or fall between the
-//! samples. A CPU adapter spends ten times longer finding that out for itself.
+//! samples. A CPU adapter spends many times longer finding that out for itself.
 //!
-//! Every test leaves a margin for the device's rounding, and keeps what it is unsure of.
+//! Every test leaves a margin for the device's rounding, and keeps what it is unsure of. Four
+//! triangles are tested at once, one in each lane of a `Vec4`.
 
-use glam::{DMat4, DVec3, IVec2, Mat4, Vec4};
+use glam::{BVec4A, Mat4, Vec2, Vec4};
 use rayon::prelude::*;
 
-use super::frustum::Seen;
+use super::screen::Screen;
+use crate::Mesh;
+use crate::scene::Cluster;
 
-/// Positions are counted in 256ths of a pixel, as rasterisers snap them.
-const SHIFT: u32 = 8;
-const PIXEL: i32 = 1 << SHIFT;
-/// How far the device may put a vertex from where it is put here.
-const MARGIN: i32 = 4;
-/// Stands for a vertex too near the eye or too far off the screen to be placed that well.
-const UNSURE: IVec2 = IVec2::splat(i32::MIN);
-const FARTHEST: f32 = (PIXEL * 16384) as f32;
+/// How far the device may put a vertex from where it is put here, in pixels.
+const MARGIN: f32 = 1.0 / 64.0;
+/// Past this many pixels from the origin, an `f32` is too coarse for that margin.
+const FARTHEST: f32 = 16384.0;
+/// A triangle whose box has this many pixels may be worth hiding others with.
+const LARGE: f32 = 128.0;
 
-const CENTER: [IVec2; 1] = [IVec2::splat(PIXEL / 2)];
-/// The standard pattern of four samples, which every graphics API shares.
-const FOUR_SAMPLES: [IVec2; 4] =
-    [IVec2::new(96, 32), IVec2::new(224, 96), IVec2::new(32, 160), IVec2::new(160, 224)];
+#[derive(Default)]
+pub(super) struct Sifted {
+    /// The triangles that may show, in their order.
+    pub kept: Vec<[u32; 3]>,
+    /// Those of them that are large, or pass close to the eye.
+    pub large: Vec<[u32; 3]>,
+}
 
-pub(super) struct Sieve {
-    pub size: [u32; 2],
-    pub samples: u32,
-    /// The sign of a back face's area on the screen, or 0 to keep both sides.
-    pub back: i64,
+pub(super) fn sift(screen: &Screen, mesh: &Mesh, clusters: &[&Cluster]) -> Sifted {
+    let sieve = Sieve {
+        rows: [0, 1, 3]
+            .map(|row| screen.pixel_from_mesh.row(row).as_vec4().to_array().map(Vec4::splat)),
+        least_w: Vec4::splat(screen.least_w(MARGIN / 2.0) as f32),
+        last_pixel: screen.size.map(|side| Vec4::splat(side as f32 - 1.0)),
+        samples: screen.samples,
+        back: screen.back as f32,
+    };
+    if clusters.len() <= 256 {
+        return sieve.run(mesh, clusters);
+    }
+    let parts: Vec<Sifted> =
+        clusters.par_chunks(256).map(|clusters| sieve.run(mesh, clusters)).collect();
+    let joined =
+        |list: fn(&Sifted) -> &[[u32; 3]]| parts.iter().map(list).collect::<Vec<_>>().concat();
+    Sifted { kept: joined(|part| &part.kept), large: joined(|part| &part.large) }
+}
+
+struct Sieve {
+    /// The forms that give x, y and w, with each number in every lane.
+    rows: [[Vec4; 4]; 3],
+    least_w: Vec4,
+    last_pixel: [Vec4; 2],
+    samples: &'static [Vec2],
+    back: f32,
 }
 
 impl Sieve {
-    /// The indices of the triangles that may show, in their order.
-    pub(super) fn run(&self, seen: &Seen) -> Vec<u32> {
-        let mesh = &seen.item.mesh;
-        let place = self.placer(seen);
-        let places: Vec<IVec2> = mesh
-            .positions()
-            .par_iter()
-            .with_min_len(1 << 14)
-            .map(|&position| place(position.extend(1.0)))
-            .collect();
-        let clusters: Vec<_> = seen.clusters().collect();
-        let sift = |clusters: &[&crate::scene::Cluster]| {
-            let mut kept = Vec::new();
-            for triangle in
-                clusters.iter().flat_map(|cluster| mesh.indices_of(cluster).as_chunks::<3>().0)
-            {
-                let [a, b, c] = *triangle;
-                if self.may_show([places[a as usize], places[b as usize], places[c as usize]]) {
-                    kept.extend_from_slice(triangle);
-                }
+    fn run(&self, mesh: &Mesh, clusters: &[&Cluster]) -> Sifted {
+        let mut sifted = Sifted::default();
+        let positions = mesh.positions();
+        for four in clusters
+            .iter()
+            .flat_map(|cluster| mesh.indices_of(cluster).as_chunks::<3>().0.chunks(4))
+        {
+            let last = four.len() - 1;
+            let lanes = [four[0], four[last.min(1)], four[last.min(2)], four[last]];
+            let corner = |corner: usize| {
+                let at = |lane: usize| positions[lanes[lane][corner] as usize].extend(1.0);
+                self.place(Mat4::from_cols(at(0), at(1), at(2), at(3)).transpose())
+            };
+            let (shows, is_large) = self.test([corner(0), corner(1), corner(2)]);
+            // Without a branch, since which triangles stay cannot be predicted.
+            let mut count = sifted.kept.len();
+            sifted.kept.extend_from_slice(&lanes);
+            for (lane, &triangle) in four.iter().enumerate() {
+                sifted.kept[count] = triangle;
+                count += (shows >> lane & 1) as usize;
             }
-            kept
+            sifted.kept.truncate(count);
+            if shows & is_large != 0 {
+                let large =
+                    four.iter().enumerate().filter(|(lane, _)| (shows & is_large) >> lane & 1 != 0);
+                sifted.large.extend(large.map(|(_, triangle)| triangle));
+            }
+        }
+        sifted
+    }
+
+    /// Where four vertices land, and whether that is known well enough.
+    #[inline(always)]
+    fn place(&self, by_axis: Mat4) -> (Vec4, Vec4, BVec4A) {
+        let form = |[x, y, z, one]: [Vec4; 4]| {
+            x * by_axis.x_axis + y * by_axis.y_axis + z * by_axis.z_axis + one
         };
-        if clusters.len() <= 256 {
-            sift(&clusters)
-        } else {
-            clusters.par_chunks(256).map(sift).collect::<Vec<_>>().concat()
-        }
+        let w = form(self.rows[2]);
+        let (x, y) = (form(self.rows[0]) / w, form(self.rows[1]) / w);
+        (x, y, w.cmpgt(self.least_w) & x.abs().max(y.abs()).cmplt(Vec4::splat(FARTHEST)))
     }
 
-    fn placer(&self, seen: &Seen) -> impl Fn(Vec4) -> IVec2 + Sync {
-        let [width, height] = self.size.map(|side| f64::from(side) * f64::from(PIXEL) / 2.0);
-        let screen_from_clip = DMat4::from_translation(DVec3::new(width, height, 0.0))
-            * DMat4::from_scale(DVec3::new(width, -height, 1.0));
-        let screen_from_mesh = screen_from_clip * seen.clip_from_mesh;
-        // The device rounds a few times at the size of the largest term of a relative position.
-        let bounds = seen.item.bounds();
-        let largest = (seen.relative_from_mesh.abs()
-            * bounds.min.abs().max(bounds.max.abs()).extend(1.0))
-        .truncate()
-        .max_element();
-        let gain = seen.screen_gain * width.max(height);
-        let least_w =
-            (3.0 * f64::from(f32::EPSILON) * largest * gain / f64::from(MARGIN - 2)) as f32;
-        let screen_from_mesh: Mat4 = screen_from_mesh.as_mat4();
-        move |position| {
-            let clip = screen_from_mesh * position;
-            let (x, y) = (clip.x / clip.w, clip.y / clip.w);
-            if clip.w > least_w && x.abs() < FARTHEST && y.abs() < FARTHEST {
-                IVec2::new(x as i32, y as i32)
-            } else {
-                UNSURE
-            }
+    /// A bit a lane: whether the triangle may show, and whether it is large.
+    #[inline(always)]
+    fn test(
+        &self,
+        [(ax, ay, a_sure), (bx, by, b_sure), (cx, cy, c_sure)]: [(Vec4, Vec4, BVec4A); 3],
+    ) -> (u32, u32) {
+        let (left, right) = (ax.min(bx).min(cx) - MARGIN, ax.max(bx).max(cx) + MARGIN);
+        let (top, bottom) = (ay.min(by).min(cy) - MARGIN, ay.max(by).max(cy) + MARGIN);
+        // Moving the corners changes an area by at most the move times the way around.
+        let doubt = (right - left + bottom - top) * (2.0 * MARGIN);
+        let area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax);
+        let may_face_us = (area * self.back).cmple(doubt);
+        let mut may_hit = BVec4A::FALSE;
+        for sample in self.samples {
+            let (first_x, last_x) = (
+                round(left - (sample.x - 0.5)).max(Vec4::ZERO),
+                round(right - (sample.x + 0.5)).min(self.last_pixel[0]),
+            );
+            let (first_y, last_y) = (
+                round(top - (sample.y - 0.5)).max(Vec4::ZERO),
+                round(bottom - (sample.y + 0.5)).min(self.last_pixel[1]),
+            );
+            let (x, y) = (first_x + sample.x, first_y + sample.y);
+            let (ax, ay, bx, by, cx, cy) = (ax - x, ay - y, bx - x, by - y, cx - x, cy - y);
+            let (u, v, w) = (ax * by - ay * bx, bx * cy - by * cx, cx * ay - cy * ax);
+            let holds_first = u.min(v).min(w).cmpge(-doubt) | u.max(v).max(w).cmple(doubt);
+            let has_others = first_x.cmplt(last_x) | first_y.cmplt(last_y);
+            may_hit |= first_x.cmple(last_x) & first_y.cmple(last_y) & (holds_first | has_others);
         }
+        let is_unsure = !(a_sure & b_sure & c_sure);
+        let is_large = ((right - left) * (bottom - top)).cmpge(Vec4::splat(LARGE));
+        ((is_unsure | (may_face_us & may_hit)).bitmask(), (is_unsure | is_large).bitmask())
     }
+}
 
-    #[inline]
-    fn may_show(&self, corners @ [a, b, c]: [IVec2; 3]) -> bool {
-        let (least, most) = (a.min(b).min(c), a.max(b).max(c));
-        if least.x == UNSURE.x {
-            return true;
-        }
-        let (least, most) = (least - MARGIN, most + MARGIN);
-        let offsets: &[IVec2] = if self.samples == 1 { &CENTER } else { &FOUR_SAMPLES };
-        let last_pixel = IVec2::new(self.size[0] as i32, self.size[1] as i32) - 1;
-        offsets.iter().any(|&offset| {
-            let first = ((least - offset + (PIXEL - 1)) >> SHIFT).max(IVec2::ZERO);
-            let last = ((most - offset) >> SHIFT).min(last_pixel);
-            (first.x <= last.x) & (first.y <= last.y)
-                && self.may_cover(corners, (first == last).then_some((first << SHIFT) + offset))
-        })
-    }
-
-    /// Whether the triangle may face the right way, and hold the only sample that is in its box.
-    #[inline]
-    fn may_cover(&self, [a, b, c]: [IVec2; 3], only_sample: Option<IVec2>) -> bool {
-        let cross = |u: IVec2, v: IVec2| u.as_i64vec2().perp_dot(v.as_i64vec2());
-        // Moving a corner changes an area by at most the move times the opposite side.
-        let doubt = i64::from(MARGIN)
-            * (i64::from(((a - b).abs() + (b - c).abs() + (c - a).abs()).element_sum())
-                + 8 * i64::from(MARGIN));
-        let Some(sample) = only_sample else { return cross(b - a, c - a) * self.back <= doubt };
-        let [a, b, c] = [a - sample, b - sample, c - sample];
-        let [u, v, w] = [cross(a, b), cross(b, c), cross(c, a)];
-        let (is_clockwise, is_counter) = (u.min(v).min(w) >= -doubt, u.max(v).max(w) <= doubt);
-        (is_clockwise & (self.back <= 0)) | (is_counter & (self.back >= 0))
-    }
+/// To the nearest whole number, by pushing the fraction out of the mantissa, as SSE2 cannot round.
+#[inline(always)]
+fn round(value: Vec4) -> Vec4 {
+    const SHIFT: f32 = (3 << 22) as f32;
+    value + SHIFT - SHIFT
 }

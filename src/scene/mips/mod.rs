@@ -10,6 +10,7 @@ use half::f16;
 
 use super::{Pixels, Texture, Volume, srgb};
 use crate::Result;
+use reduce::halve;
 pub(crate) use reduce::{halved, reduce};
 
 /// What a texture's numbers mean, which decides how they are averaged.
@@ -91,11 +92,12 @@ impl MipChain {
                 let texels = texels.into_iter().map(|texel| texel.map(narrow)).collect();
                 Levels::Bytes(byte_levels(size, texels, encoding))
             }
-            wide => {
-                let texels =
-                    (0..wide.len()).map(|index| to_halves(wide.value(index).into())).collect();
-                let decode = |texel: [f16; 4]| Vec4::from(texel.map(f16::to_f32));
-                Levels::Halves(levels(size, texels, encoding, decode, to_halves))
+            Pixels::Words(texels) => {
+                let fraction = |texel: [u16; 4]| Vec4::from(texel.map(f32::from)) / 65535.0;
+                Levels::Halves(half_levels(size, texels.into_iter().map(fraction), encoding))
+            }
+            Pixels::Floats(texels) => {
+                Levels::Halves(half_levels(size, texels.into_iter().map(Vec4::from), encoding))
             }
         };
         Self { size, levels }
@@ -134,8 +136,18 @@ pub(crate) fn volume_levels(volume: &Volume) -> Vec<Vec<[u8; 4]>> {
 }
 
 pub(crate) fn to_halves(value: Vec4) -> [f16; 4] {
-    let largest = Vec4::splat(f16::MAX.to_f32());
-    value.clamp(-largest, largest).to_array().map(f16::from_f32)
+    const LARGEST: f32 = f16::MAX.to_f32_const();
+    let narrow = |channel: f32| f16::from_f32(channel.clamp(-LARGEST, LARGEST));
+    [narrow(value.x), narrow(value.y), narrow(value.z), narrow(value.w)]
+}
+
+fn half_levels(
+    size: [u32; 2],
+    texels: impl Iterator<Item = Vec4>,
+    encoding: Encoding,
+) -> Vec<Vec<[f16; 4]>> {
+    let decode = |[r, g, b, a]: [f16; 4]| Vec4::new(r.to_f32(), g.to_f32(), b.to_f32(), a.to_f32());
+    levels(size, texels.map(to_halves).collect(), encoding, decode, to_halves)
 }
 
 fn byte_levels(size: [u32; 2], texels: Vec<[u8; 4]>, encoding: Encoding) -> Vec<Vec<[u8; 4]>> {
@@ -154,7 +166,10 @@ fn byte_levels(size: [u32; 2], texels: Vec<[u8; 4]>, encoding: Encoding) -> Vec<
     levels(size, texels, encoding, decode, encode)
 }
 
-/// Each level is averaged from the unrounded one before it, so that no error builds up.
+/// Past this many texels, keeping a level unrounded costs more in memory traffic than all the rest.
+const MOST_UNROUNDED: usize = 1 << 18;
+
+/// Small levels are averaged from the unrounded one before them, so that no error builds up.
 fn levels<T: Copy>(
     size: [u32; 2],
     base: Vec<T>,
@@ -173,24 +188,32 @@ fn levels<T: Copy>(
     let mut levels = vec![base];
     let mut sizes = vec![size];
     let mut averages = Vec::new();
+    let finish =
+        |value| encode(if encoding == Encoding::Normal { renormalized(value) } else { value });
     while let Some(&size) = sizes.last().filter(|&&size| size != [1, 1]) {
         let half = halved(size);
-        averages = match (levels.len(), weighted) {
-            (1, true) => {
-                reduce(&levels[0], size, half, |texel| alpha::premultiplied(decode(texel)))
-            }
-            (1, false) => reduce(&levels[0], size, half, &decode),
-            _ => reduce(&averages, size, half, |value| value),
+        let last = &levels[levels.len() - 1];
+        if averages.is_empty()
+            && !weighted
+            && last.len() > MOST_UNROUNDED
+            && size == half.map(|side| 2 * side)
+        {
+            levels.push(halve(last, size[0] as usize, &decode, finish));
+            sizes.push(half);
+            continue;
+        }
+        averages = match (averages.is_empty(), weighted) {
+            (true, true) => reduce(last, size, half, |texel| alpha::premultiplied(decode(texel))),
+            (true, false) => reduce(last, size, half, &decode),
+            (false, _) => reduce(&averages, size, half, |value| value),
         };
         let values = averages.iter().copied();
         levels.push(if weighted {
             let scale =
                 coverage.as_ref().map_or(1.0, |coverage| coverage.alpha_scale(&averages, half));
             values.map(|value| encode(alpha::straight(value, scale))).collect()
-        } else if encoding == Encoding::Normal {
-            values.map(|value| encode(renormalized(value))).collect()
         } else {
-            values.map(&encode).collect()
+            values.map(finish).collect()
         });
         sizes.push(half);
     }

@@ -14,17 +14,10 @@ pub(crate) fn reduce<T: Copy>(
     decode: impl Fn(T) -> Vec4,
 ) -> Vec<Vec4> {
     let width = from[0] as usize;
-    let mut reduced = Vec::with_capacity(to[0] as usize * to[1] as usize);
     if from == to.map(|side| side * 2) {
-        for rows in texels.chunks_exact(2 * width) {
-            let (upper, lower) = rows.split_at(width);
-            let blocks = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
-            reduced.extend(blocks.map(|(&[a, b], &[c, d])| {
-                (decode(a) + decode(b) + (decode(c) + decode(d))) * 0.25
-            }));
-        }
-        return reduced;
+        return halve(texels, width, decode, |average| average);
     }
+    let mut reduced = Vec::with_capacity(to[0] as usize * to[1] as usize);
     let columns = spans(from[0], to[0]);
     let mut line = vec![Vec4::ZERO; width];
     for (first_row, weights) in spans(from[1], to[1]) {
@@ -34,6 +27,24 @@ pub(crate) fn reduce<T: Copy>(
         }
         reduced.extend(columns.iter().map(|(first, weights)| {
             line[*first..].iter().zip(weights).map(|(&value, &weight)| value * weight).sum::<Vec4>()
+        }));
+    }
+    reduced
+}
+
+/// The average of each block of 2x2, for an even width and height.
+pub(super) fn halve<T: Copy, U>(
+    texels: &[T],
+    width: usize,
+    decode: impl Fn(T) -> Vec4,
+    encode: impl Fn(Vec4) -> U,
+) -> Vec<U> {
+    let mut reduced = Vec::with_capacity(texels.len() / 4);
+    for rows in texels.chunks_exact(2 * width) {
+        let (upper, lower) = rows.split_at(width);
+        let blocks = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
+        reduced.extend(blocks.map(|(&[a, b], &[c, d])| {
+            encode((decode(a) + decode(b) + (decode(c) + decode(d))) * 0.25)
         }));
     }
     reduced

@@ -1,0 +1,224 @@
+//! What depends on the device: its limits, its policy, what it holds, and losing it.
+
+use glam::{DMat4, DQuat, DVec3, Vec2, Vec3};
+
+use super::{Headless, adapter};
+use crate::{
+    Camera, Error, Filter, Frame, Look, Material, Mesh, Node, Output, Part, Pose, Scene, Shading,
+    Texture,
+};
+
+const OUTPUTS: [Output; 3] = [Output::Color, Output::Depth, Output::Ids];
+
+fn textured(side: u32) -> Material {
+    let texture =
+        Texture::from_rgba8([side, side], vec![[200, 100, 50, 255]; (side * side) as usize])
+            .unwrap();
+    Material { base_color_map: Some(texture.into()), ..Material::default() }
+}
+
+/// Tori of very small and very large triangles, some mirrored and some one-sided, all about the eye.
+fn clutter(rng: &mut fastrand::Rng) -> Scene {
+    let mut scene = Scene::new();
+    for index in 0..12 {
+        let mut vector = || DVec3::new(rng.f64(), rng.f64(), rng.f64()) * 2.0 - 1.0;
+        let (scale, turn, place) = (
+            vector() * 2.0,
+            DQuat::from_scaled_axis(vector() * 3.0),
+            vector() * 2.0 - DVec3::Z * 3.0,
+        );
+        let material = Material { double_sided: index % 3 == 0, ..Material::default() };
+        let part = Part::new(Mesh::torus(1.0, 0.2, [16, 96][index % 2]).unwrap(), material);
+        scene.add(Node {
+            transform: DMat4::from_scale_rotation_translation(scale, turn, place),
+            ..part.into()
+        });
+    }
+    scene
+}
+
+/// Boxes as walls around the eye, some of them touching or a hair apart.
+fn add_walls(scene: &mut Scene, rng: &mut fastrand::Rng) {
+    let wall = Mesh::cuboid(Vec3::new(1.0, 6.0, 0.2)).unwrap();
+    for _ in 0..4 {
+        let start = DMat4::from_rotation_y(rng.f64() * 2.0 - 1.0)
+            * DMat4::from_translation(DVec3::new(rng.f64() * -4.0, 0.0, -0.5 - rng.f64() * 4.0));
+        let gap = rng.choice([0.0, 1e-4, 3e-3, 0.3]).unwrap();
+        for place in 0..4 {
+            let part = Part::new(
+                wall.clone(),
+                Material { double_sided: rng.bool(), ..Material::default() },
+            );
+            scene.add(Node {
+                transform: start
+                    * DMat4::from_translation(DVec3::X * f64::from(place) * (1.0 + gap)),
+                ..part.into()
+            });
+        }
+    }
+    scene.add(Part::new(Mesh::cuboid(Vec3::new(20.0, 3.0, 20.0)).unwrap(), Material::default()));
+}
+
+fn drawn(renderer: &mut Headless, scene: &Scene, camera: &Camera, msaa: u32) -> Frame {
+    let look = Look {
+        msaa,
+        shading: Shading::Normals,
+        filter: Some(Filter::Trilinear),
+        ..Look::default()
+    };
+    renderer.render(scene, camera, &look, &OUTPUTS).unwrap()
+}
+
+#[test]
+fn sifting_triangles_on_the_host_changes_no_pixel() {
+    let mut renderer = Headless::new().unwrap();
+    let mut rng = fastrand::Rng::with_seed(3);
+    for case in 0..12 {
+        let size = [rng.u32(20..90), rng.u32(20..90)];
+        let camera = if case % 3 == 0 {
+            Camera::orthographic(Pose::IDENTITY, 6.0, size)
+        } else {
+            Camera::perspective(Pose::IDENTITY, 70.0, size)
+        };
+        let (scene, camera) = (clutter(&mut rng), camera.unwrap());
+        let [sifted, whole] = [true, false].map(|is_cpu| {
+            renderer.renderer.gpu.policy.is_cpu = is_cpu;
+            drawn(&mut renderer, &scene, &camera, [1, 4][case % 2])
+        });
+        assert!(whole.ids.as_ref().unwrap().pixels().iter().filter(|&&id| id > 0).count() > 40);
+        assert_eq!(sifted, whole, "case {case}");
+    }
+}
+
+#[test]
+fn leaving_out_what_walls_hide_changes_no_pixel() {
+    let mut renderer = Headless::new().unwrap();
+    let mut rng = fastrand::Rng::with_seed(5);
+    for case in 0..24 {
+        let mut scene = clutter(&mut rng);
+        add_walls(&mut scene, &mut rng);
+        let camera =
+            Camera::perspective(Pose::IDENTITY, 80.0, [rng.u32(120..200), rng.u32(90..150)])
+                .unwrap();
+        let camera = camera.with_planes((case % 3 == 0).then_some(1.5), f64::INFINITY).unwrap();
+        let [culled, whole] = [true, false].map(|is_cpu| {
+            renderer.renderer.gpu.policy.is_cpu = is_cpu;
+            drawn(&mut renderer, &scene, &camera, [1, 4][case % 2])
+        });
+        assert_eq!(culled, whole, "case {case}");
+    }
+}
+
+#[test]
+fn meshes_and_pictures_past_the_limits_are_split_with_no_seam() {
+    let scene = clutter(&mut fastrand::Rng::with_seed(4));
+    let camera = Camera::perspective(Pose::IDENTITY, 70.0, [100, 70]).unwrap();
+    let mut renderer = Headless::new().unwrap();
+    let whole = drawn(&mut renderer, &scene, &camera, 4);
+    renderer.renderer.gpu.limits.max_buffer_size = 32 * 32 * 16;
+    let split = drawn(&mut renderer, &scene, &camera, 4);
+    let pairs = || {
+        whole.depth.iter().zip(&split.depth).flat_map(|(a, b)| a.pixels().iter().zip(b.pixels()))
+    };
+    assert!(pairs().filter(|(a, _)| **a > 0.0).count() > 1000);
+    assert!(pairs().filter(|(a, b)| (*a - *b).abs() > 1e-3).count() <= 2);
+    assert!(
+        crate::compare(
+            &split.color.unwrap().into(),
+            &whole.color.unwrap().into(),
+            &Default::default()
+        )
+        .passed()
+    );
+}
+
+fn floor_scene(material: Material) -> (Scene, crate::NodeId, Camera) {
+    let mut scene = Scene::new();
+    let node = scene.add(Part::new(Mesh::plane(Vec2::splat(4.0)).unwrap(), material));
+    (
+        scene,
+        node,
+        Camera::perspective(
+            Pose::look_at(DVec3::Y, DVec3::ZERO, DVec3::Y).unwrap(),
+            45.0,
+            [16, 16],
+        )
+        .unwrap(),
+    )
+}
+
+#[test]
+fn a_texture_past_the_limit_is_scaled_down() {
+    let mut renderer = Headless::new().unwrap();
+    let side = renderer.limits().max_texture_dimension_2d + 5;
+    let texture = Texture::from_rgba8([side, 1], vec![[200, 100, 50, 255]; side as usize]).unwrap();
+    let (scene, _, camera) =
+        floor_scene(Material { base_color_map: Some(texture.into()), ..Material::default() });
+    let frame = renderer
+        .render(&scene, &camera, &Look { shading: Shading::Unlit, ..Look::default() }, &OUTPUTS)
+        .unwrap();
+    assert_eq!(frame.color.unwrap().get(8, 8), Some(&[200, 100, 50, 255]));
+}
+
+#[test]
+fn only_what_changed_is_uploaded_and_what_is_dropped_is_freed() {
+    let mut renderer = Headless::new().unwrap();
+    let (mut scene, node, camera) = floor_scene(textured(4));
+    let mut held = (Vec::new(), Vec::new());
+    // How many buffers and images are new, and how many there are.
+    let mut uploads = |scene: &Scene| {
+        renderer.render(scene, &camera, &Look::default(), &OUTPUTS).unwrap();
+        let now = renderer.renderer.uploads.held();
+        let new_buffers = now.0.iter().filter(|buffer| !held.0.contains(*buffer)).count();
+        let new_images = now.1.iter().filter(|image| !held.1.contains(*image)).count();
+        held = now;
+        ([new_buffers, new_images], [held.0.len(), held.1.len()])
+    };
+    assert_eq!(uploads(&scene), ([4, 1], [4, 1]));
+    scene.node_mut(node).unwrap().transform = DMat4::from_rotation_y(1.0);
+    assert_eq!(uploads(&scene), ([0, 0], [4, 1]));
+    let part = &mut scene.node_mut(node).unwrap().parts[0];
+    let lowered = part.mesh.positions().iter().map(|position| position - Vec3::Y).collect();
+    part.mesh = part.mesh.to_builder().positions(lowered).build().unwrap();
+    assert_eq!(uploads(&scene), ([1, 0], [4, 1]));
+    scene.node_mut(node).unwrap().parts[0].material = textured(8).into();
+    assert_eq!(uploads(&scene), ([0, 1], [4, 1]));
+    scene.remove(node);
+    assert_eq!(uploads(&scene), ([0, 0], [0, 0]));
+}
+
+#[test]
+fn a_lost_device_is_an_error_every_time() {
+    let (device, queue) = adapter::start(&adapter::find().unwrap()).unwrap();
+    let mut renderer = Headless::owning(&device, &queue).unwrap();
+    let (scene, _, camera) = floor_scene(textured(4));
+    renderer.render(&scene, &camera, &Look::default(), &OUTPUTS).unwrap();
+    device.destroy();
+    for _ in 0..2 {
+        let result = renderer.render(&scene, &camera, &Look::default(), &OUTPUTS);
+        assert!(matches!(result, Err(Error::Device(_))), "{result:?}");
+    }
+}
+
+#[test]
+fn an_allocation_that_the_device_refuses_is_an_error_and_the_next_frame_works() {
+    let adapter = adapter::find().unwrap();
+    let required_limits = wgpu::Limits { max_buffer_size: 1 << 20, ..adapter.limits() };
+    let (device, queue) = pollster::block_on(
+        adapter.request_device(&wgpu::DeviceDescriptor { required_limits, ..Default::default() }),
+    )
+    .unwrap();
+    let mut renderer = Headless::owning(&device, &queue).unwrap();
+    renderer.renderer.gpu.limits.max_buffer_size = 1 << 30;
+    let (scene, _, camera) = floor_scene(textured(4));
+    let result = renderer.render(
+        &scene,
+        &camera.resized([1024; 2]).unwrap(),
+        &Look::default(),
+        &[Output::Depth],
+    );
+    assert!(matches!(result, Err(Error::Device(_))), "{result:?}");
+    let depth =
+        renderer.render(&scene, &camera, &Look::default(), &OUTPUTS).unwrap().depth.unwrap();
+    assert!((depth.get(8, 8).unwrap() - 1.0).abs() < 1e-5);
+}

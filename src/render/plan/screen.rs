@@ -1,0 +1,66 @@
+//! Where a mesh lands on the screen, as the host works it out before the device does.
+
+use glam::{DMat4, DVec3, Vec2};
+
+use super::frustum::Seen;
+use super::{Job, Window};
+
+const CENTER: [Vec2; 1] = [Vec2::splat(0.5)];
+/// The standard pattern of four samples, which every graphics API shares.
+const FOUR_SAMPLES: [Vec2; 4] = [
+    Vec2::new(0.375, 0.125),
+    Vec2::new(0.875, 0.375),
+    Vec2::new(0.125, 0.625),
+    Vec2::new(0.625, 0.875),
+];
+
+pub(super) fn sample_places(job: &Job) -> &'static [Vec2] {
+    if job.samples == 1 { &CENTER } else { &FOUR_SAMPLES }
+}
+
+pub(super) struct Screen {
+    pub size: [u32; 2],
+    pub samples: &'static [Vec2],
+    /// To x and y in pixels from the top-left corner, times w; depth; and w.
+    pub pixel_from_mesh: DMat4,
+    /// The sign of a back face's area, or 0 if both sides are drawn.
+    pub back: f64,
+    /// How many pixels the device's rounding can move a vertex whose w is 1.
+    error: f64,
+}
+
+impl Screen {
+    pub(super) fn of(job: &Job, window: &Window, seen: &Seen) -> Self {
+        let size = window.pinhole.size;
+        let [width, height] = size.map(|side| f64::from(side) / 2.0);
+        let pixel_from_clip = DMat4::from_translation(DVec3::new(width, height, 0.0))
+            * DMat4::from_scale(DVec3::new(width, -height, 1.0));
+        // The device rounds a few times at the size of the largest term of a relative position.
+        let bounds = seen.item.bounds();
+        let terms =
+            seen.relative_from_mesh.abs() * bounds.min.abs().max(bounds.max.abs()).extend(1.0);
+        let error = 3.0
+            * f64::from(f32::EPSILON)
+            * terms.truncate().max_element()
+            * seen.screen_gain
+            * width.max(height);
+        // The screen's y runs down, so a front face has a negative area.
+        let back = match seen.item.material.double_sided || job.is_two_sided {
+            true => 0.0,
+            false if seen.is_mirrored() => -1.0,
+            false => 1.0,
+        };
+        Self {
+            size,
+            samples: sample_places(job),
+            pixel_from_mesh: pixel_from_clip * seen.clip_from_mesh,
+            back,
+            error,
+        }
+    }
+
+    /// The w from which the device agrees with the host to within so many pixels.
+    pub(super) fn least_w(&self, pixels: f32) -> f64 {
+        self.error / f64::from(pixels)
+    }
+}
