@@ -40,7 +40,9 @@ def decompress(source: Path, target: Path) -> None:
     document["buffers"] = [{"byteLength": len(plain)}]
     del document["extensionsUsed"], document["extensionsRequired"]
     for mesh in document["meshes"]:
-        mesh["primitives"] = [p for p in mesh["primitives"] if p.get("mode", TRIANGLES) == TRIANGLES]
+        mesh["primitives"] = [
+            p for p in mesh["primitives"] if p.get("mode", TRIANGLES) == TRIANGLES
+        ]
     text = json.dumps(document).encode()
     text += b" " * (-len(text) % 4)
     chunks = struct.pack("<I4s", len(text), b"JSON") + text

@@ -164,6 +164,8 @@ fn a_texture_past_the_limit_is_scaled_down() {
 fn only_what_changed_is_uploaded_and_what_is_dropped_is_freed() {
     let mut renderer = Headless::new().unwrap();
     let (mut scene, node, camera) = floor_scene(textured(4));
+    // Sifted triangles have indices of their own in each frame.
+    renderer.renderer.gpu.policy.is_cpu = false;
     let mut held = (Vec::new(), Vec::new());
     // How many buffers and images are new, and how many there are.
     let mut uploads = |scene: &Scene| {

@@ -1,6 +1,8 @@
 //! A scene's data on the device: each piece goes up once and is freed with its source.
 
 use bytemuck::Pod;
+use glam::{UVec3, Vec3};
+use half::f16;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use wgpu::{BufferUsages, TextureFormat, TextureView};
@@ -122,13 +124,26 @@ impl Uploads {
     pub(super) fn atlas(&mut self, gpu: &Gpu, environment: &Environment) -> Result<TextureView> {
         let atlas = environment.atlas()?;
         let upload = || {
+            // A CPU adapter fetches these 32 bits much faster than four half floats.
+            let texels: Vec<u32> = atlas.texels.iter().map(shared_exponent).collect();
             gpu.filled(
-                Shape::upload(atlas.size, TextureFormat::Rgba16Float),
-                &[bytemuck::cast_slice(&atlas.texels)],
+                Shape::upload(atlas.size, TextureFormat::Rgb9e5Ufloat),
+                &[bytemuck::cast_slice(&texels)],
             )
         };
         Ok(self.others.0.entry((Identity::of(&environment.0), ())).or_insert_with(upload).clone())
     }
+}
+
+/// Three 9-bit fractions of one power of two, as `EXT_texture_shared_exponent` defines them.
+fn shared_exponent([red, green, blue, _]: &[f16; 4]) -> u32 {
+    let color = Vec3::new(red.to_f32(), green.to_f32(), blue.to_f32())
+        .clamp(Vec3::ZERO, Vec3::splat(65408.0));
+    // The factor moves on to the next power where rounding would overflow nine bits.
+    let exponent = ((color.max_element() * (512.0 / 511.5)).to_bits() >> 23).clamp(111, 142) - 111;
+    let fractions =
+        (color * 2f32.powi(24 - exponent as i32) + 0.5).as_uvec3().min(UVec3::splat(511));
+    fractions.x | fractions.y << 9 | fractions.z << 18 | exponent << 27
 }
 
 fn count_staged(unflushed: &mut usize, gpu: &Gpu, bytes: usize) {

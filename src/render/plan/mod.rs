@@ -9,6 +9,7 @@ mod planes;
 mod screen;
 mod select;
 mod sieve;
+mod triangle;
 
 use glam::{DVec3, Vec2};
 

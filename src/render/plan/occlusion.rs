@@ -1,106 +1,48 @@
 //! Finds what large, opaque triangles hide. A CPU adapter shades hidden fragments too when it
-//! multisamples, and an interior has three of those for each one that shows.
+//! multisamples, and an interior has several of those for each one that shows.
 //!
-//! The host draws those triangles' nearness (1 / w) at the device's own sample positions. Edges
-//! are pulled in by a margin, unless two triangles share them, where the device leaves no gap.
+//! The host draws those triangles' nearness (1 / w): by whole tiles where it can, and along their
+//! edges at the device's own sample positions. Edges are pulled in by a margin, unless two
+//! triangles share them, where the device leaves no gap.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec4Swizzles};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::screen::Screen;
+use super::triangle::{Form, Outline, TILE, at_tile_center, span, widened};
 
-/// Nearness is kept for squares of this many pixels a side.
-const TILE: usize = 4;
 /// How far the device may put an edge from where it is put here, in pixels.
-const MARGIN: f32 = 0.125;
+const MARGIN: f64 = 0.125;
 /// What is farther by less than this share may still win the device's depth test.
 const DEPTH_DOUBT: f64 = 1e-3;
-
-/// A linear form on (x, y, 1) in pixels.
-type Form = DVec3;
-
-/// A triangle in homogeneous form, which needs no clipping at the eye plane
-/// (Olano and Greer, "Triangle Scan Conversion using 2D Homogeneous Coordinates", 1997).
-struct Triangle {
-    /// Positive inside.
-    edges: [Form; 3],
-    nearness: Form,
-    area_sign: f64,
-    /// Its box, or the screen's if it reaches behind the eye.
-    least: DVec2,
-    most: DVec2,
-    nearest: f64,
-}
-
-impl Triangle {
-    fn of(screen: &Screen, corners: [Vec3; 3]) -> Self {
-        let [a, b, c] =
-            corners.map(|corner| (screen.pixel_from_mesh * corner.as_dvec3().extend(1.0)).xyw());
-        let edges = [a.cross(b), b.cross(c), c.cross(a)];
-        let volume = edges[0].dot(c);
-        let size = glam::UVec2::from(screen.size).as_dvec2();
-        let least_w = a.z.min(b.z).min(c.z);
-        let (least, most, nearest) = if least_w > 0.0 {
-            let [a, b, c] = [a, b, c].map(|corner| corner.truncate() / corner.z);
-            (
-                (a.min(b).min(c) - 1.0).max(DVec2::ZERO),
-                (a.max(b).max(c) + 1.0).min(size),
-                least_w.recip(),
-            )
-        } else {
-            (DVec2::ZERO, size, f64::INFINITY)
-        };
-        let nearness = (edges[0] + edges[1] + edges[2]) / volume;
-        Self {
-            edges: edges.map(|edge| edge * volume.signum()),
-            nearness,
-            area_sign: volume.signum(),
-            least,
-            most,
-            nearest,
-        }
-    }
-}
-
-/// The form raised by the most that it changes within so many pixels each way.
-fn widened(form: Form, pixels: f64) -> Form {
-    form.with_z(form.z + (form.x.abs() + form.y.abs()) * pixels)
-}
-
-/// The whole steps `i` at which no form is negative at `start + (i * step, 0)`.
-fn span(forms: &[Form], start: DVec2, step: f64, within: Range<usize>) -> Range<usize> {
-    let (mut first, mut end) = (within.start as f64, within.end as f64);
-    for form in forms {
-        let at_start = form.dot(start.extend(1.0));
-        let crossing = -at_start / (form.x * step);
-        if form.x > 0.0 {
-            first = first.max(crossing + 1.0 - 1e-6);
-        } else if form.x < 0.0 {
-            end = end.min(crossing + 1.0 + 1e-6);
-        } else if at_start < 0.0 {
-            return 0..0;
-        }
-    }
-    (first as usize).min(end as usize)..end as usize
-}
+/// From a tile's centre to its side.
+const HALF_TILE: f64 = TILE as f64 / 2.0;
+/// A smaller triangle hides too little to be worth drawing here.
+const LEAST_PIXELS: f64 = 48.0;
+/// A draw of its own costs about as much as shading this many tiles.
+const TILES_A_DRAW: usize = 32;
+/// The tiles along the side of a block, the coarser level.
+const BLOCK: usize = 8;
 
 pub(super) struct Occluder {
-    triangle: Triangle,
+    pub outline: Outline,
+    /// Its edges, and where it is far enough from the eye to be drawn, and drawn precisely.
+    limits: [Form; 4],
+    nearness: Form,
     /// For each edge, run with the inside on one hand: its name, and its name when run backwards.
     names: [[u64; 2]; 3],
-    /// Positive where the triangle is far enough from the eye to be drawn, and drawn precisely.
-    far_enough: Form,
 }
 
 impl Occluder {
-    /// `None` if the device may not draw it.
+    /// `None` if it is small, or the device may not draw it.
     pub(super) fn of(screen: &Screen, near: f64, corners: [Vec3; 3]) -> Option<Self> {
-        let triangle = Triangle::of(screen, corners);
-        if triangle.area_sign == screen.back || !triangle.nearness.is_finite() {
+        let outline = Outline::of(screen, corners);
+        let forms = (outline.pixels >= LEAST_PIXELS).then(|| outline.forms())?;
+        if forms.area_sign == screen.back || !forms.nearness.is_finite() {
             return None;
         }
         // Only the same numbers through the same matrix are sure to meet on the device.
@@ -108,18 +50,68 @@ impl Occluder {
             FxBuildHasher.hash_one(screen.pixel_from_mesh.to_cols_array().map(f64::to_bits));
         let bits = corners.map(|corner| (corner + 0.0).to_array().map(f32::to_bits));
         let names = [(0, 1), (1, 2), (2, 0)].map(|(from, to)| {
-            let (from, to) = if triangle.area_sign > 0.0 { (from, to) } else { (to, from) };
+            let (from, to) = if forms.area_sign > 0.0 { (from, to) } else { (to, from) };
             [(from, to), (to, from)]
                 .map(|(from, to)| FxBuildHasher.hash_one((matrix, bits[from], bits[to])))
         });
         let least_w = screen.least_w(MARGIN / 2.0).max(near * 1.01);
-        let far_enough = widened(DVec3::Z - triangle.nearness * least_w, -f64::from(MARGIN));
-        Some(Self { triangle, names, far_enough })
+        let [a, b, c] = forms.edges;
+        let limits = [a, b, c, widened(DVec3::Z - forms.nearness * least_w, -MARGIN)];
+        Some(Self {
+            outline,
+            limits,
+            nearness: widened(forms.nearness, -MARGIN) * (1.0 - DEPTH_DOUBT),
+            names,
+        })
     }
 
-    /// About how many pixels it covers.
-    pub(super) fn pixels(&self) -> f64 {
-        (self.triangle.most - self.triangle.least).max(DVec2::ZERO).element_product() / 2.0
+    /// The tiles of a row whose centres lie within `reach` pixels of it.
+    fn span(&self, row: usize, reach: f64) -> Range<usize> {
+        let [a, b, c, d] = self.limits;
+        let limits = [widened(a, reach), widened(b, reach), widened(c, reach), widened(d, reach)];
+        span(&limits, row, &self.outline.columns)
+    }
+
+    /// Raises the tiles that it covers whole, and returns them.
+    fn draw_inside(&self, row: usize, tiles: &mut [f32]) -> Range<usize> {
+        let inside = self.span(row, -HALF_TILE);
+        let first = at_tile_center(widened(self.nearness, -HALF_TILE), inside.start, row) as f32;
+        let step = (self.nearness.x * TILE as f64) as f32;
+        for (steps, tile) in tiles[inside.clone()].iter_mut().enumerate() {
+            let nearness = first + step * steps as i32 as f32;
+            *tile = if nearness > *tile { nearness } else { *tile };
+        }
+        inside
+    }
+
+    /// Raises the samples of the tiles that its edges cross, unless it is hidden there.
+    fn draw_edges(
+        &self,
+        row: usize,
+        inside: Range<usize>,
+        tiles: &[f32],
+        lines: &[(Vec4, f32)],
+        samples: &mut [Vec4],
+    ) {
+        let touched = self.span(row, HALF_TILE);
+        let inside = if inside.is_empty() { touched.end..touched.end } else { inside };
+        for column in (touched.start..inside.start).chain(inside.end..touched.end) {
+            if at_tile_center(widened(self.nearness, HALF_TILE), column, row)
+                <= f64::from(tiles[column])
+            {
+                continue;
+            }
+            let local = |form: Form| form.with_z(at_tile_center(form, column, row)).as_vec3();
+            let [a, b, c, d] = self.limits;
+            let (a, b, c, d, nearness) =
+                (local(a), local(b), local(c), local(d), local(self.nearness));
+            for (sample, &(x, y)) in samples[column * lines.len()..].iter_mut().zip(lines) {
+                let value = |form: Vec3| x * form.x + (y * form.y + form.z);
+                let is_inside =
+                    value(a).min(value(b)).min(value(c).min(value(d))).cmpge(Vec4::ZERO);
+                *sample = Vec4::select(is_inside, value(nearness), Vec4::ZERO).max(*sample);
+            }
+        }
     }
 }
 
@@ -131,106 +123,121 @@ pub(super) enum Visible {
     Anything,
 }
 
-/// For each tile, a nearness that every sample in it is sure to have.
+/// For each tile and each block, a nearness that every sample in it is sure to have.
 pub(super) struct Occlusion {
     columns: usize,
     tiles: Vec<f32>,
+    blocks: Vec<f32>,
 }
 
 impl Occlusion {
-    pub(super) fn of(mut occluders: Vec<Occluder>, size: [u32; 2], samples: &[Vec2]) -> Self {
+    pub(super) fn of(mut occluders: Vec<Occluder>, size: [u32; 2], sample_places: &[Vec2]) -> Self {
         let names: FxHashSet<u64> =
             occluders.iter().flat_map(|occluder| occluder.names.map(|[name, _]| name)).collect();
-        let [width, height] = size.map(|side| side as usize);
-        let mut by_row = vec![Vec::new(); height.div_ceil(TILE)];
-        for (index, Occluder { triangle, names: edge_names, .. }) in
-            occluders.iter_mut().enumerate()
-        {
-            for (edge, _) in triangle
-                .edges
-                .iter_mut()
-                .zip(edge_names)
-                .filter(|(_, [_, backwards])| !names.contains(backwards))
-            {
-                *edge = widened(*edge, -f64::from(MARGIN));
+        let [columns, rows] = size.map(|side| (side as usize).div_ceil(TILE));
+        let mut by_row = vec![Vec::new(); rows];
+        for (index, occluder) in occluders.iter_mut().enumerate() {
+            for (edge, [_, backwards]) in occluder.limits.iter_mut().zip(occluder.names) {
+                edge.z -= if names.contains(&backwards) { 0.0 } else { MARGIN };
             }
-            triangle.nearness =
-                widened(triangle.nearness, -f64::from(MARGIN)) * (1.0 - DEPTH_DOUBT);
-            tile_range(triangle.least.y, triangle.most.y).for_each(|row| by_row[row].push(index));
+            occluder.outline.rows.clone().for_each(|row| by_row[row].push(index));
         }
-        let columns = width.div_ceil(TILE);
-        let mut tiles = vec![0.0; columns * by_row.len()];
-        tiles.par_chunks_mut(columns).zip(by_row).enumerate().with_min_len(8).for_each(
-            |(row, (tiles, indices))| {
-                let (mut line, mut farthest) = (vec![0.0; width], vec![f32::MAX; width]);
-                for y in row * TILE..height.min((row + 1) * TILE) {
-                    for sample in samples {
-                        line.fill(0.0);
-                        let start = sample.as_dvec2() + DVec2::new(0.0, y as f64);
-                        indices.iter().for_each(|&index| draw(&occluders[index], start, &mut line));
-                        farthest.iter_mut().zip(&line).for_each(|(least, &here)| {
-                            *least = if here < *least { here } else { *least }
-                        });
-                    }
+        // A tile's samples, four side by side, measured from its centre.
+        let across = Vec4::new(-2.0, -1.0, 0.0, 1.0);
+        let lines: Vec<_> = sample_places
+            .iter()
+            .flat_map(|place| across.to_array().map(|down| (across + place.x, down + place.y)))
+            .collect();
+        let mut tiles = vec![0.0; columns * rows];
+        let draw_row =
+            |samples: &mut Vec<Vec4>,
+             (row, (tiles, indices)): (usize, (&mut [f32], Vec<usize>))| {
+                samples.clear();
+                samples.resize(columns * lines.len(), Vec4::ZERO);
+                let in_row = || indices.iter().map(|&index| &occluders[index]);
+                let insides: Vec<_> =
+                    in_row().map(|occluder| occluder.draw_inside(row, tiles)).collect();
+                for (occluder, inside) in in_row().zip(insides) {
+                    occluder.draw_edges(row, inside, tiles, &lines, samples);
                 }
-                for (tile, pixels) in tiles.iter_mut().zip(farthest.chunks(TILE)) {
-                    *tile = pixels.iter().copied().fold(f32::MAX, f32::min);
+                for (tile, samples) in tiles.iter_mut().zip(samples.chunks_exact(lines.len())) {
+                    *tile =
+                        tile.max(samples.iter().copied().fold(Vec4::MAX, Vec4::min).min_element());
                 }
-            },
-        );
-        Self { columns, tiles }
+            };
+        tiles
+            .par_chunks_mut(columns)
+            .zip(by_row)
+            .enumerate()
+            .with_min_len(8)
+            .for_each_init(Vec::new, draw_row);
+
+        let mut blocks = vec![f32::MAX; columns.div_ceil(BLOCK) * rows.div_ceil(BLOCK)];
+        for (row, tiles) in tiles.chunks_exact(columns).enumerate() {
+            for (block, tiles) in
+                blocks[row / BLOCK * columns.div_ceil(BLOCK)..].iter_mut().zip(tiles.chunks(BLOCK))
+            {
+                *block = tiles.iter().copied().fold(*block, f32::min);
+            }
+        }
+        Self { columns, tiles, blocks }
     }
 
     pub(super) fn visible(&self, screen: &Screen, corners: [Vec3; 3]) -> Visible {
-        let triangle = Triangle::of(screen, corners);
-        let (columns, rows) = (
-            tile_range(triangle.least.x, triangle.most.x),
-            tile_range(triangle.least.y, triangle.most.y),
-        );
-        // Any nearer, and the device could put it more than a pixel from here.
+        let outline = Outline::of(screen, corners);
+        let Outline { columns, rows, nearest, .. } = &outline;
+        // Any nearer, and the device could put it more than half a pixel from here.
         let too_near = screen.least_w(0.5).recip();
-        let tiles = |row: usize| &self.tiles[row * self.columns..][..self.columns];
-        if columns.len() * rows.len() <= 12 || !triangle.nearness.is_finite() {
-            let mut under =
-                rows.flat_map(|row| columns.clone().map(move |column| tiles(row)[column]));
-            let shows = triangle.nearest > too_near
-                || under.any(|tile| triangle.nearest >= f64::from(tile));
-            return if shows { Visible::Anything } else { Visible::Nothing };
-        }
-        let reach = TILE as f64 / 2.0 + 0.5;
-        let (edges, nearness) =
-            (triangle.edges.map(|edge| widened(edge, reach)), widened(triangle.nearness, reach));
-        let (mut left, mut right, mut top, mut bottom) = (usize::MAX, 0, usize::MAX, 0);
-        let mut spans = Vec::with_capacity(rows.len());
-        for row in rows {
-            let start = DVec2::new(0.5, row as f64 + 0.5) * TILE as f64;
-            let covered = span(&edges, start, TILE as f64, columns.clone());
-            let nearest = |column: usize| {
-                (nearness.dot(start.extend(1.0)) + nearness.x * (column * TILE) as f64)
-                    .min(triangle.nearest)
+        let box_shows = |grid: &[f32], side: usize| {
+            let (stride, first, end) =
+                (self.columns.div_ceil(side), columns.start / side, columns.end.div_ceil(side));
+            let row_shows = |row: usize| {
+                (first..end).any(|column| *nearest >= f64::from(grid[row * stride + column]))
             };
-            let shows = |&column: &usize| nearest(column) >= f64::from(tiles(row)[column]);
-            if let (Some(first), Some(last)) =
-                (covered.clone().find(shows), covered.clone().rfind(shows))
-            {
-                if nearest(first).max(nearest(last)) > too_near {
-                    return Visible::Anything;
-                }
-                (left, right, top, bottom) =
-                    (left.min(first), right.max(last + 1), top.min(row), row + 1);
+            *nearest > too_near || (rows.start / side..rows.end.div_ceil(side)).any(row_shows)
+        };
+        if !box_shows(&self.blocks, BLOCK) {
+            Visible::Nothing
+        } else if columns.len() * rows.len() > 16 {
+            self.visible_tiles(screen, &outline, too_near)
+        } else if box_shows(&self.tiles, 1) {
+            Visible::Anything
+        } else {
+            Visible::Nothing
+        }
+    }
+
+    fn visible_tiles(&self, screen: &Screen, outline: &Outline, too_near: f64) -> Visible {
+        let forms = outline.forms();
+        if !forms.nearness.is_finite() {
+            return Visible::Anything;
+        }
+        let edges = forms.edges.map(|edge| widened(edge, HALF_TILE + 0.5));
+        let nearness = widened(forms.nearness, HALF_TILE + 0.5);
+        let is_small = outline.pixels < (TILES_A_DRAW * TILE * TILE) as f64;
+        let (mut left, mut right, mut top, mut bottom, mut touched) =
+            (usize::MAX, 0, usize::MAX, 0, 0);
+        for row in outline.rows.clone() {
+            let covered = span(&edges, row, &outline.columns);
+            let nearest = |column: usize| at_tile_center(nearness, column, row);
+            let shows = |&column: &usize| {
+                nearest(column).min(outline.nearest)
+                    >= f64::from(self.tiles[row * self.columns + column])
+            };
+            touched += covered.len();
+            let Some(first) = covered.clone().find(shows) else { continue };
+            let last = covered.clone().rfind(shows).unwrap_or(first);
+            if is_small || nearest(first).max(nearest(last)).min(outline.nearest) > too_near {
+                return Visible::Anything;
             }
-            spans.push((row, covered));
+            (left, right, top, bottom) =
+                (left.min(first), right.max(last + 1), top.min(row), row + 1);
         }
         if left >= right {
             return Visible::Nothing;
         }
-        let all: usize = spans.iter().map(|(_, covered)| covered.len()).sum();
-        let within = spans.iter().filter(|(row, _)| (top..bottom).contains(row));
-        let kept: usize = within
-            .map(|(_, covered)| covered.end.min(right).saturating_sub(covered.start.max(left)))
-            .sum();
-        // A draw of its own costs about as much as shading this many tiles.
-        if all - kept < 32 {
+        let kept: usize = (top..bottom).map(|row| span(&edges, row, &(left..right)).len()).sum();
+        if touched < kept + TILES_A_DRAW {
             return Visible::Anything;
         }
         let [left, top, right, bottom] =
@@ -241,21 +248,5 @@ impl Occlusion {
             right.min(screen.size[0]) - left,
             bottom.min(screen.size[1]) - top,
         ])
-    }
-}
-
-fn tile_range(least: f64, most: f64) -> Range<usize> {
-    least as usize / TILE..(most.ceil() as usize).div_ceil(TILE)
-}
-
-/// Raises a line of samples, the first at `start`, to the occluder's nearness.
-fn draw(Occluder { triangle, far_enough, .. }: &Occluder, start: DVec2, line: &mut [f32]) {
-    let [a, b, c] = triangle.edges;
-    let covered = span(&[a, b, c, *far_enough], start, 1.0, 0..line.len());
-    let first = triangle.nearness.dot((start + DVec2::X * covered.start as f64).extend(1.0)) as f32;
-    let slope = triangle.nearness.x as f32;
-    for (sample, step) in line[covered].iter_mut().zip(0i32..) {
-        let here = first + slope * step as f32;
-        *sample = if here > *sample { here } else { *sample };
     }
 }

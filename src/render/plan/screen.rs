@@ -60,7 +60,7 @@ impl Screen {
     }
 
     /// The w from which the device agrees with the host to within so many pixels.
-    pub(super) fn least_w(&self, pixels: f32) -> f64 {
-        self.error / f64::from(pixels)
+    pub(super) fn least_w(&self, pixels: f64) -> f64 {
+        self.error / pixels
     }
 }

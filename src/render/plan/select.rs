@@ -81,7 +81,7 @@ fn occlusion(
         }));
     }
     let pixels = f64::from(pinhole.size[0]) * f64::from(pinhole.size[1]);
-    (occluders.iter().map(Occluder::pixels).sum::<f64>() > 0.75 * pixels)
+    (occluders.iter().map(|occluder| occluder.outline.pixels).sum::<f64>() > 0.75 * pixels)
         .then(|| Occlusion::of(occluders, pinhole.size, sample_places(job)))
 }
 

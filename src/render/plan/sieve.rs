@@ -30,7 +30,7 @@ pub(super) fn sift(screen: &Screen, mesh: &Mesh, clusters: &[&Cluster]) -> Sifte
     let sieve = Sieve {
         rows: [0, 1, 3]
             .map(|row| screen.pixel_from_mesh.row(row).as_vec4().to_array().map(Vec4::splat)),
-        least_w: Vec4::splat(screen.least_w(MARGIN / 2.0) as f32),
+        least_w: Vec4::splat(screen.least_w(f64::from(MARGIN) / 2.0) as f32),
         last_pixel: screen.size.map(|side| Vec4::splat(side as f32 - 1.0)),
         samples: screen.samples,
         back: screen.back as f32,

@@ -1,0 +1,104 @@
+//! A triangle on the screen as linear forms, which needs no clipping at the eye plane
+//! (Olano and Greer, "Triangle Scan Conversion using 2D Homogeneous Coordinates", 1997).
+
+use std::ops::Range;
+
+use glam::{DVec2, DVec3, UVec2, Vec3, Vec3Swizzles, Vec4Swizzles};
+
+use super::screen::Screen;
+
+/// The side in pixels of the squares that triangles are sorted into.
+pub(super) const TILE: usize = 4;
+
+/// A linear form on (x, y, 1) in pixels.
+pub(super) type Form = DVec3;
+
+pub(super) struct Outline {
+    /// x, y and w.
+    corners: [DVec3; 3],
+    /// The tiles of its box, or of the screen if it reaches behind the eye.
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
+    /// The greatest 1 / w.
+    pub nearest: f64,
+    /// About how many pixels of the screen it covers.
+    pub pixels: f64,
+}
+
+pub(super) struct Forms {
+    /// Positive inside, and about the distance in pixels.
+    pub edges: [Form; 3],
+    /// 1 / w. It is not finite for a triangle that is seen edge-on.
+    pub nearness: Form,
+    pub area_sign: f64,
+}
+
+impl Outline {
+    #[inline]
+    pub(super) fn of(screen: &Screen, [a, b, c]: [Vec3; 3]) -> Self {
+        let place = |corner: Vec3| (screen.pixel_from_mesh * corner.as_dvec3().extend(1.0)).xyw();
+        let corners @ [a, b, c] = [place(a), place(b), place(c)];
+        let size = UVec2::from(screen.size).as_dvec2();
+        let least_w = a.z.min(b.z).min(c.z);
+        let (least, most, nearest, area) = if least_w > 0.0 {
+            let (a, b, c) = (a.xy() / a.z, b.xy() / b.z, c.xy() / c.z);
+            let (least, most) =
+                ((a.min(b).min(c) - 0.5).max(DVec2::ZERO), (a.max(b).max(c) + 0.5).min(size - 0.5));
+            (least, most, least_w.recip(), (b - a).perp_dot(c - a).abs() / 2.0)
+        } else {
+            (DVec2::ZERO, size - 0.5, f64::INFINITY, f64::INFINITY)
+        };
+        let tiles =
+            |least: f64, most: f64| least as u32 as usize / TILE..most as u32 as usize / TILE + 1;
+        let pixels = area.min((most - least).max(DVec2::ZERO).element_product());
+        Self {
+            corners,
+            columns: tiles(least.x, most.x),
+            rows: tiles(least.y, most.y),
+            nearest,
+            pixels,
+        }
+    }
+
+    pub(super) fn forms(&self) -> Forms {
+        let [a, b, c] = self.corners;
+        let edges = [a.cross(b), b.cross(c), c.cross(a)];
+        let volume = edges[0].dot(c);
+        let scaled = |edge: Form| {
+            edge * (volume.signum() / edge.xy().abs().element_sum().max(1e-12 * edge.z.abs()))
+        };
+        Forms {
+            edges: [scaled(edges[0]), scaled(edges[1]), scaled(edges[2])],
+            nearness: (edges[0] + edges[1] + edges[2]) / volume,
+            area_sign: volume.signum(),
+        }
+    }
+}
+
+/// The form raised by the most that it changes within so many pixels each way.
+pub(super) fn widened(form: Form, pixels: f64) -> Form {
+    form.with_z(form.z + (form.x.abs() + form.y.abs()) * pixels)
+}
+
+pub(super) fn at_tile_center(form: Form, column: usize, row: usize) -> f64 {
+    let center = |tile: usize| (tile * TILE + TILE / 2) as i32 as f64;
+    form.x * center(column) + form.y * center(row) + form.z
+}
+
+/// The tiles of a row at whose centres no form is negative.
+#[inline]
+pub(super) fn span(forms: &[Form], row: usize, within: &Range<usize>) -> Range<usize> {
+    let (mut first, mut end) = (within.start as i32, within.end as i32);
+    for &form in forms {
+        let at_start = at_tile_center(form, 0, row);
+        let after_crossing = (1.0 - at_start / (form.x * TILE as f64)) as i32;
+        if form.x > 0.0 {
+            first = first.max(after_crossing);
+        } else if form.x < 0.0 {
+            end = end.min(after_crossing);
+        } else if at_start < 0.0 {
+            return 0..0;
+        }
+    }
+    if first < end { first as usize..end as usize } else { 0..0 }
+}
