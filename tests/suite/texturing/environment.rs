@@ -35,13 +35,16 @@ fn stage() -> Stage {
 
 /// Looks at the origin: with and against the panorama's seam, at a corner of the cube, and at both poles.
 fn views(stage: &Stage, rest: &str) -> impl Iterator<Item = Setup> {
-    let eyes = ["[2, 0, 0]", "[-2, 0, 0]", "[-1, -1, -1]", "[0.1, -2, 0]", "[0, 2, 0.1]"];
+    let eyes = [[2, 0, 0], [-2, 0, 0], [-1, -1, -1], [0, -2, 1], [1, 2, 0]];
     ["panorama.png", "cube"].into_iter().flat_map(move |env| {
+        let setup = stage.load(format!(
+            "camera = {{ target = [0, 0, 0], fov = 60 }}\n\
+             [look]\nsize = '72x72'\nmsaa = 1\ntone-map = 'none'\nenv = '{env}'\n{rest}"
+        ));
         eyes.map(|eye| {
-            stage.load(format!(
-                "camera = {{ eye = {eye}, target = [0, 0, 0], fov = 50 }}\n\
-                 [look]\nsize = '64x64'\nmsaa = 1\ntone-map = 'none'\nenv = '{env}'\n{rest}"
-            ))
+            let mut setup = setup.clone();
+            setup.camera.eye = Some(eye.map(f64::from));
+            setup
         })
     })
 }
@@ -50,7 +53,7 @@ fn views(stage: &Stage, rest: &str) -> impl Iterator<Item = Setup> {
 fn a_background_has_no_seam() {
     for setup in views(&stage(), "background = 'env'") {
         let ray = rays(&setup);
-        let colors = pixels([64; 2]).map(|at| (at, sky(ray(at).1)));
+        let colors = pixels([72; 2]).map(|at| (at, sky(ray(at).1)));
         assert_at_most("background", worst(&draw(&setup), colors), 2.0);
     }
 }
@@ -65,4 +68,16 @@ fn a_mirror_reflects_it_with_no_seam() {
         let colors = hits.map(|(at, hit)| (at, sky(ray(at).1.reflect(hit.normal))));
         assert_at_most("reflection", worst(&draw(&setup), colors), 3.0);
     }
+}
+
+#[test]
+fn an_environment_turns_counter_clockwise_and_scales() {
+    let stage = stage();
+    let look = "background = 'env'\nenv-rotation = 90\nenv-intensity = 0.5";
+    let setup = views(&stage, look).next().unwrap();
+    let ray = rays(&setup);
+    let turned_back = |direction: DVec3| DVec3::new(-direction.z, direction.y, direction.x);
+    let halved = |color: DVec3| color.map(|level| encoded(decoded(level) / 2.0));
+    let colors = pixels([72; 2]).map(|at| (at, halved(sky(turned_back(ray(at).1)))));
+    assert_at_most("turned background", worst(&draw(&setup), colors), 2.0);
 }
