@@ -121,7 +121,7 @@ fn a_colmap_model_throws_its_photographs_back() {
 fn overlapping_paint_blends_by_the_squared_cosine() {
     let stage = Stage::new().image("red.png", [4; 2], |_, _| [255, 0, 0, 255]).image(
         "green.png",
-        [4; 2],
+        [7, 5],
         |_, _| [0, 255, 0, 255],
     );
     let projectors = "[[projector]]\nimage = 'red.png'\neye = [0, 0, 2]\nfov = 60\n\
