@@ -19,7 +19,7 @@ pub(super) fn cell_side(bounds: Bounds) -> Option<f64> {
 /// None for a scene with no size. Lines lie at whole multiples of the cell's side, and fade out.
 pub(super) fn grid(bounds: Bounds, up: DVec3) -> Result<Option<Part>> {
     let Some(side) = cell_side(bounds) else { return Ok(None) };
-    let world_from_grid = Pose::look_at(up, DVec3::ZERO, up)?.camera_to_world();
+    let world_from_grid = Pose::look_at(DVec3::ZERO, -up, up)?.camera_to_world();
     let seen = bounds.transformed(world_from_grid.transpose());
     let middle = (seen.center().truncate() / side).round() * side;
     // Just below the scene, so that a floor hides the grid and does not flicker with it.

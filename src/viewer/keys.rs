@@ -13,6 +13,7 @@ pub(super) enum Action {
     ToggleProjection,
     ToggleFlying,
     NextUp,
+    SetUp(&'static str),
     StepCamera(isize),
     TogglePhotograph,
     NextShading,
@@ -86,6 +87,17 @@ pub(super) fn help() -> impl Iterator<Item = (String, &'static str)> {
         (keys.iter().map(name).collect::<Vec<_>>().join(" or "), meaning)
     });
     MOVES.into_iter().map(|(control, meaning)| (control.into(), meaning)).chain(keys)
+}
+
+/// Splits off what follows a key's action once the pointer acts again. It waits for the next frame,
+/// since a frame carries out gestures before actions.
+pub(super) fn split_off_later(events: &mut Vec<Event>) -> Vec<Event> {
+    let is_gesture =
+        |event: &Event| matches!(event, Event::PointerButton { .. } | Event::MouseWheel { .. });
+    let first_action = events.iter().position(|event| action(event).is_some());
+    let next_gesture =
+        first_action.and_then(|first| (first..events.len()).find(|&i| is_gesture(&events[i])));
+    events.split_off(next_gesture.unwrap_or(events.len()))
 }
 
 pub(super) fn action(event: &Event) -> Option<Action> {

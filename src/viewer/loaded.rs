@@ -28,7 +28,7 @@ pub(super) struct Loaded {
     pub stations: Vec<Station>,
     /// The camera that the flags or the scene file ask for; with none, the scene is framed.
     pub opening: Option<Camera>,
-    /// The scene, less the strays of a point cloud.
+    /// The scene, less the strays of a point cloud or the demo's floor.
     pub core: Bounds,
     /// What `--hide` names. The scene itself still shows them.
     pub hidden: Vec<u32>,
@@ -41,10 +41,9 @@ impl Loaded {
         let hidden = std::mem::take(&mut flags.hide);
         let mut stage = flags.load()?;
         if is_reconstruction && let Some(up) = upright(&source, stage.setup.cameras.as_ref()) {
-            source.set("up", list(up.to_array()));
-            (stage.setup.scene.up, stage.setup.camera.up) = (up, Some(Up(up)));
+            set_up(&mut source, &mut stage.setup, &list(up.to_array()))?;
         }
-        let bounds = stage.setup.scene.bounds();
+        let bounds = stage.setup.bounds();
         let first = stage.cameras(bounds)?.into_iter().next();
         let setup = stage.setup;
         let is_overview = flags.camera.cameras.is_some() || setup.cameras.is_none();
@@ -59,7 +58,7 @@ impl Loaded {
             Some(file) => file.views.iter().map(station).collect::<Result<_>>()?,
             None => model_stations(&setup),
         };
-        let core = core_of(&setup.scene);
+        let core = if source.inputs.is_empty() { bounds } else { core_of(&setup.scene) };
         Ok(Self { source, opening: first.filter(|_| is_posed), stations, core, hidden, setup })
     }
 
@@ -69,6 +68,14 @@ impl Loaded {
             self.stations.iter().filter_map(|station| station.photograph.as_ref()).collect();
         self.setup.report.files.iter().filter(|file| !photographs.contains(file)).cloned().collect()
     }
+}
+
+/// Does what `--up` would have done.
+pub(super) fn set_up(source: &mut Source, setup: &mut Setup, direction: &str) -> Result<()> {
+    let up: Up = direction.parse()?;
+    source.set("up", direction);
+    (setup.scene.up, setup.camera.up) = (up.0, Some(up));
+    Ok(())
 }
 
 pub(super) fn model_stations(setup: &Setup) -> Vec<Station> {

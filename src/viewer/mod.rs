@@ -16,6 +16,7 @@ mod gestures;
 mod grid;
 mod keys;
 mod loaded;
+mod loupe;
 mod navigator;
 mod notices;
 mod overlay;

@@ -170,7 +170,12 @@ impl Navigator {
         if self.camera.pose.forward().abs_diff_eq(-back, 1e-9) {
             back = -back;
         }
-        let eye = self.pivot + back * self.distance();
+        self.face(back);
+    }
+
+    /// Looks at the pivot from the direction `back`, from as far away as before.
+    pub(super) fn face(&mut self, back: DVec3) {
+        let eye = self.pivot + back.normalize() * self.distance();
         let pose = Pose::look_at(back, DVec3::ZERO, self.up);
         self.adopt(pose.map(|pose| self.camera.clone().with_pose(Pose { eye, ..pose })));
     }

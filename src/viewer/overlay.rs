@@ -21,6 +21,10 @@ const MOST_FRUSTA: usize = 1000;
 /// How near a camera's eye a click chooses it, in points.
 const CLICK_REACH: f32 = 8.0;
 
+pub(super) fn widened(vector: egui::Vec2) -> DVec2 {
+    DVec2::new(vector.x.into(), vector.y.into())
+}
+
 /// A camera whose picture stands in the middle of a part of the window.
 pub(super) struct Placed {
     pub camera: Camera,
@@ -38,8 +42,7 @@ impl Placed {
 
     /// The pointer's position is the top-left corner of the pixel that it is on.
     pub(super) fn pixel_of(&self, at: Pos2) -> DVec2 {
-        let pixel = (at - self.rect.min) * self.pixels_per_point;
-        DVec2::new(pixel.x.into(), pixel.y.into())
+        widened((at - self.rect.min) * self.pixels_per_point)
     }
 
     fn point_of(&self, point: DVec3) -> Option<Pos2> {

@@ -10,9 +10,9 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use super::Source;
 use super::app::{App, Print};
 use super::display::Display;
+use super::{Source, keys};
 use crate::{Error, Result};
 
 const USUAL_SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 720.0);
@@ -97,7 +97,12 @@ impl Handler {
             return Ok(());
         }
         let mut outcome = Ok(());
-        let output = self.context.run_ui(input.take_egui_input(window), |ui| {
+        let mut now = input.take_egui_input(window);
+        input.egui_input_mut().events = keys::split_off_later(&mut now.events);
+        if !input.egui_input().events.is_empty() {
+            window.request_redraw();
+        }
+        let output = self.context.run_ui(now, |ui| {
             if outcome.is_ok() {
                 outcome = self.app.show(ui, &mut display.canvas);
             }

@@ -10,9 +10,9 @@ use crate::viewer::keys::Action;
 use crate::viewer::navigator::{FOV_RANGE, Side};
 use crate::viewer::notices::table;
 use crate::viewer::session::UP_AXES;
-use crate::{Camera, Lens, Result, Up};
+use crate::{Camera, Lens, Up};
 
-pub(super) fn view(ui: &mut Ui, parts: &mut Parts) -> Result<()> {
+pub(super) fn view(ui: &mut Ui, parts: &mut Parts) {
     let buttons = [
         ("Frame all", Action::FrameAll),
         ("Front", Action::LookFrom(Side::Front)),
@@ -46,13 +46,16 @@ pub(super) fn view(ui: &mut Ui, parts: &mut Parts) -> Result<()> {
     }
     ui.horizontal(|ui| {
         let side = grid::cell_side(session.loaded.core).unwrap_or_default();
-        ui.checkbox(&mut viewport.guides.grid, format!("Grid of {}", rounded(side, side)));
+        let grid = ui.checkbox(&mut viewport.guides.grid, "Grid");
+        grid.on_hover_text(format!("A cell is {} across", rounded(side, side)));
         ui.checkbox(&mut viewport.guides.axes, "Axes");
         ui.checkbox(&mut viewport.guides.frusta, "Frusta");
     });
     let is_up = |axis: &&str| axis.parse::<Up>().is_ok_and(|up| up.0 == session.navigator.up);
     let mut axis = UP_AXES.into_iter().find(is_up).unwrap_or("tilted");
-    if choice(ui, "Up", &mut axis, &UP_AXES, |axis| axis) { session.set_up(axis) } else { Ok(()) }
+    if choice(ui, "Up", &mut axis, &UP_AXES, |axis| axis) {
+        actions.push(Action::SetUp(axis));
+    }
 }
 
 pub(super) fn stations(ui: &mut Ui, parts: &mut Parts) {

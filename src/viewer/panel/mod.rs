@@ -13,9 +13,8 @@ use super::canvas::Canvas;
 use super::keys::Action;
 use super::session::Session;
 use super::viewport::{Rival, Viewport};
-use crate::Result;
 
-const WIDTH: f32 = 300.0;
+const WIDTH: f32 = 310.0;
 
 /// What the panel changes.
 pub(super) struct Parts<'a> {
@@ -54,19 +53,19 @@ impl Panel {
         self.tree = None;
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, mut parts: Parts, canvas: &Canvas) -> Result<()> {
+    pub(super) fn show(&mut self, ui: &mut Ui, mut parts: Parts, canvas: &Canvas) {
         if !self.is_shown {
-            return Ok(());
+            return;
         }
         let panel = egui::Panel::right("panel").resizable(false).exact_size(self.width(ui));
         let contents = |ui: &mut Ui| {
             egui::Panel::bottom("status").show(ui, |ui| status(ui, canvas));
-            ScrollArea::both().auto_shrink(false).show(ui, |ui| self.sections(ui, &mut parts)).inner
+            ScrollArea::both().auto_shrink(false).show(ui, |ui| self.sections(ui, &mut parts));
         };
-        panel.show(ui, contents).inner
+        panel.show(ui, contents);
     }
 
-    fn sections(&mut self, ui: &mut Ui, parts: &mut Parts) -> Result<()> {
+    fn sections(&mut self, ui: &mut Ui, parts: &mut Parts) {
         ui.add_space(4.0);
         let buttons = [
             ("Screenshot", Action::Screenshot),
@@ -74,8 +73,7 @@ impl Panel {
             ("Keys", Action::ToggleHelp),
         ];
         parts.buttons(ui, &buttons);
-        let mut outcome = Ok(());
-        section(ui, "View", true, |ui| outcome = camera::view(ui, parts));
+        section(ui, "View", true, |ui| camera::view(ui, parts));
         section(ui, "Camera", false, |ui| camera::numbers(ui, &parts.session.camera()));
         if !parts.session.loaded.stations.is_empty() {
             section(ui, "Stored cameras", true, |ui| camera::stations(ui, parts));
@@ -103,7 +101,6 @@ impl Panel {
                 warnings.iter().for_each(|warning| drop(ui.add(egui::Label::new(warning).wrap())));
             });
         }
-        outcome
     }
 }
 

@@ -6,7 +6,8 @@ use glam::DVec3;
 
 use super::Source;
 use super::command::{describe, list, overriding};
-use super::loaded::{Loaded, Station, model_stations};
+use super::loaded::{Loaded, Station, model_stations, set_up};
+use super::loupe::Loupe;
 use super::navigator::Navigator;
 use super::timeline::Timeline;
 use crate::{
@@ -15,12 +16,17 @@ use crate::{
 
 pub(super) const UP_AXES: [&str; 6] = ["y", "z", "-y", "-z", "x", "-x"];
 
+/// How steeply an overview looks down over the cameras of a camera file.
+const OVERVIEW_SLOPE: f64 = 0.5;
+
 pub(super) struct Session {
     pub loaded: Loaded,
     pub look: Look,
     pub navigator: Navigator,
     /// The stored camera that is looked through, in place of the navigator's.
     pub through: Option<usize>,
+    /// The part of its picture that is shown.
+    pub loupe: Loupe,
     /// The one that was last looked through.
     last_station: Option<usize>,
     pub timeline: Timeline,
@@ -40,6 +46,7 @@ impl Session {
             look: look.clone(),
             navigator: opening_navigator(&loaded, size)?,
             through: None,
+            loupe: Loupe::WHOLE,
             last_station: None,
             timeline: Timeline { clip: clip.clone(), time: *time, is_playing: false },
             posed: (clip.clone(), *time),
@@ -66,6 +73,7 @@ impl Session {
             && was.source.get("cameras") == is.source.get("cameras");
         if keeps_view {
             self.through = old.through.filter(|&index| index < is.stations.len());
+            self.loupe = old.loupe;
             let bounds = self.navigator.bounds;
             self.navigator = old.navigator;
             self.navigator.bounds = bounds;
@@ -91,11 +99,12 @@ impl Session {
         let Some(Station { camera, .. }) = self.station() else { return free.clone() };
         let scale = |axis: usize| f64::from(free.size[axis]) / f64::from(camera.size[axis]);
         let fitted = |side: u32| (f64::from(side) * scale(0).min(scale(1))).round().max(1.0) as u32;
-        camera.resampled(camera.size.map(fitted))
+        self.loupe.apply(camera.resampled(camera.size.map(fitted)))
     }
 
     /// The navigator, set free from where any stored camera stands.
     pub(super) fn steer(&mut self) -> &mut Navigator {
+        self.loupe = Loupe::WHOLE;
         let shown = self.camera();
         if self.through.take().is_some() {
             let Camera { size, near, far, .. } = self.navigator.camera;
@@ -117,7 +126,7 @@ impl Session {
         if let Ok(navigator) = opening_navigator(&self.loaded, self.navigator.camera.size) {
             self.navigator = navigator;
         }
-        self.through = opening_station(&self.loaded);
+        (self.through, self.loupe) = (opening_station(&self.loaded), Loupe::WHOLE);
     }
 
     pub(super) fn look_through(&mut self, index: usize) {
@@ -174,9 +183,7 @@ impl Session {
 
     /// Stands the world on one of [`UP_AXES`], and frames it.
     pub(super) fn set_up(&mut self, axis: &str) -> Result<()> {
-        let up: Up = axis.parse()?;
-        self.loaded.source.set("up", axis);
-        (self.loaded.setup.scene.up, self.loaded.setup.camera.up) = (up.0, Some(up));
+        set_up(&mut self.loaded.source, &mut self.loaded.setup, axis)?;
         let size = self.navigator.camera.size;
         self.navigator = framing_navigator(&self.loaded, size)?;
         (self.through, self.revision) = (None, self.revision + 1);
@@ -264,8 +271,8 @@ fn opening_navigator(loaded: &Loaded, size: [u32; 2]) -> Result<Navigator> {
 /// Sees the scene, and the cameras of a camera file.
 fn framing_navigator(loaded: &Loaded, size: [u32; 2]) -> Result<Navigator> {
     let Loaded { setup, stations, core, .. } = loaded;
-    let eyes = stations.iter().filter(|_| setup.cameras.is_some());
-    let bounds = core.union(Bounds::of(eyes.map(|station| station.camera.pose.eye)));
+    let views = if setup.cameras.is_some() { &stations[..] } else { &[] };
+    let bounds = core.union(Bounds::of(views.iter().map(|station| station.camera.pose.eye)));
     let unposed = CameraSettings {
         eye: None,
         target: None,
@@ -279,8 +286,16 @@ fn framing_navigator(loaded: &Loaded, size: [u32; 2]) -> Result<Navigator> {
     let is_absolute = unposed.intrinsics.is_some() || unposed.frustum.is_some();
     let own_size = setup.size.unwrap_or(crate::formats::setup::USUAL_SIZE);
     let camera = unposed.camera(if is_absolute { own_size } else { size }, bounds)?;
-    let pivot: DVec3 = unposed.pivot(*core);
-    Ok(Navigator::new(camera.reframed(size)?, pivot, setup.scene.up, bounds))
+    let pivot = unposed.pivot(*core);
+    let mut navigator = Navigator::new(camera.reframed(size)?, pivot, setup.scene.up, bounds);
+    // Where the photographs agree on a direction, the other side has nothing to show.
+    let ahead: DVec3 = views.iter().map(|station| station.camera.pose.forward()).sum();
+    let level = ahead.reject_from(navigator.up);
+    if level.length() > 0.5 * views.len() as f64 {
+        navigator.face(navigator.up * OVERVIEW_SLOPE - level.normalize());
+        navigator.frame_all();
+    }
+    Ok(navigator)
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 use super::Split;
 use crate::viewer::gestures::{Drag, Gesture, Gestures, ZOOM_A_NOTCH};
 use crate::viewer::navigator::Navigator;
-use crate::viewer::overlay::{self, Placed};
+use crate::viewer::overlay::{self, Placed, widened};
 use crate::viewer::probe::{Probe, Surface};
 use crate::viewer::session::Session;
 use crate::{Camera, Headless, Result};
@@ -61,13 +61,22 @@ impl Controls {
         let divider = split.is_shown.then(|| split.column(rect));
         let events = context.input(|input| input.events.clone());
         let is_ours = |at| frame.room.contains(at) && !is_covered(at);
+        let share = |at: Pos2| widened((at - rect.min) / rect.size());
         for gesture in self.gestures.read(&events, is_ours, divider) {
+            let is_magnified = session.through.is_some() && session.loupe.side < 1.0;
             match gesture {
                 Gesture::Grab(_, Drag::Divide) => {}
                 Gesture::Move { drag: Drag::Divide, to, .. } => {
-                    split.share = ((to.x - rect.left()) / rect.width()).clamp(0.0, 1.0);
+                    split.share = share(to).x.clamp(0.0, 1.0) as f32;
                 }
                 Gesture::Click(at) => self.click(at, frame, session, renderer)?,
+                Gesture::Zoom { at, notches } if session.through.is_some() => {
+                    session.loupe.zoom(share(at), magnified(notches));
+                }
+                Gesture::Grab(_, Drag::Pan) if is_magnified => {}
+                Gesture::Move { drag: Drag::Pan, from, to } if is_magnified => {
+                    session.loupe.pan(share(to) - share(from));
+                }
                 _ => {
                     session.steer();
                     self.navigate(gesture, &frame.place(session), session, renderer)?;
@@ -113,7 +122,6 @@ impl Controls {
             session.navigator.pivot = pivot_for(gesture, &session.navigator, pixel, hit);
         }
         let navigator = &mut session.navigator;
-        let magnified = |notches: f32| f64::from(ZOOM_A_NOTCH.powf(notches));
         match gesture {
             Gesture::Move { drag: Drag::Turn, from, to } if self.flies => {
                 let degrees_a_pixel = 1.5 * navigator.fov() / f64::from(placed.camera.size[1]);
@@ -121,8 +129,7 @@ impl Controls {
                 navigator.turn(placed.camera.pose.eye, pixels * degrees_a_pixel);
             }
             Gesture::Move { drag: Drag::Turn, from, to } => {
-                let points = DVec2::new((to.x - from.x).into(), (to.y - from.y).into());
-                navigator.turn(navigator.pivot, points * ORBIT_DEGREES_A_POINT);
+                navigator.turn(navigator.pivot, widened(to - from) * ORBIT_DEGREES_A_POINT);
             }
             Gesture::Move { from, to, .. } => {
                 navigator.pan(placed.pixel_of(from), placed.pixel_of(to))
@@ -141,6 +148,10 @@ impl Controls {
         }
         Ok(())
     }
+}
+
+fn magnified(notches: f32) -> f64 {
+    ZOOM_A_NOTCH.powf(notches).into()
 }
 
 fn probe<'a>(renderer: &'a mut Headless, session: &'a Session, placed: &'a Placed) -> Probe<'a> {

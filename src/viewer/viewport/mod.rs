@@ -10,6 +10,7 @@ use self::controls::Controls;
 pub(super) use self::split::{Rival, Split};
 use super::canvas::{Canvas, Request};
 use super::command::rounded;
+use super::loupe::Loupe;
 use super::notices::{Notices, card, table};
 use super::overlay::{self, Placed};
 use super::photograph::Photograph;
@@ -172,10 +173,13 @@ impl Viewport {
         if let Some(path) = path.filter(|_| self.shows_photograph)
             && let Some(texture) = self.photograph.texture(painter.ctx(), path)?
         {
+            let Loupe { corner, side } = session.loupe;
+            let corner = Pos2::new(corner.x as f32, corner.y as f32);
+            let part = Rect::from_min_size(corner, egui::Vec2::splat(side as f32));
             painter.image(
                 texture,
                 rect,
-                WHOLE,
+                part,
                 Color32::WHITE.gamma_multiply(self.photograph_opacity),
             );
         }

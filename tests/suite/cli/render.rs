@@ -155,3 +155,25 @@ fn stereo_layouts_hold_the_same_two_eyes() {
     }
     folder.assert_values("both.npy", [64 + 12, 9], &[2.0]);
 }
+
+#[test]
+fn hidden_objects_are_left_out_and_the_others_keep_their_ids() {
+    let folder = Folder::new();
+    folder.write("cover.obj", "v -9 -9 1\nv 9 -9 1\nv 0 9 1\nf 1 2 3\n");
+    folder.quietly(&format!("{FRONT} cover.obj --hide 1 --ids cover.npy"));
+    folder.assert_values("cover.npy", [32, 24], &[2.0]);
+    folder.quietly(&format!("{FRONT} cover.obj --hide 2 --ids square.npy"));
+    folder.assert_values("square.npy", [32, 24], &[1.0]);
+    folder.refuses(&format!("{FRONT} --hide 1,2 -o out.png"), "--hide: there is no object 2");
+}
+
+#[test]
+fn a_colmap_model_as_the_input_gives_its_points() {
+    let folder = Folder::new();
+    folder.write("sparse/cameras.txt", "1 PINHOLE 32 24 16 16 16.5 12.5\n");
+    folder.write("sparse/images.txt", "1 1 0 0 0 0 0 0 1 a.png\n\n");
+    folder.refuses("render sparse -o out.png", "no 3D points");
+    folder.write("sparse/points3D.txt", "1 1 0.5 4 255 0 0 0.1\n");
+    folder.quietly("render sparse --cameras sparse --point-size 3 --shading unlit -o out.png");
+    assert_eq!(folder.color("out.png").get(20, 14), Some(&[255, 0, 0, 255]));
+}

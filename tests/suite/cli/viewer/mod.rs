@@ -164,6 +164,9 @@ fn a_stored_cameras_photograph_is_blended_over_its_render() {
     desktop.send("key b");
     desktop.wait_for(TOP_LEFT, RED);
     desktop.wait_for([110, 100], BACKDROP);
+    // The wheel magnifies the picture, and stays in the camera.
+    desktop.send("mousemove 200 150 click 4 click 4 click 4");
+    desktop.wait_for([110, 100], RED);
     assert!(reproduce(&desktop).contains("--camera far"));
     quit(desktop);
 }

@@ -74,8 +74,7 @@ impl App {
             let viewport = &mut self.viewport;
             let parts =
                 panel::Parts { session: &mut session, viewport, actions: &mut self.actions };
-            let outcome = self.panel.show(ui, parts, canvas);
-            self.notices.tell_of(outcome);
+            self.panel.show(ui, parts, canvas);
             room = ui.available_rect_before_wrap();
             let outcome = self.viewport.steer(ui, room, &mut session, canvas);
             self.notices.tell_of(outcome);
@@ -85,7 +84,9 @@ impl App {
                 context.request_repaint();
             }
             self.follow_files(&context, &session);
-            self.viewport.show(ui, room, &mut session, canvas, &mut self.notices);
+            if !self.has_quit {
+                self.viewport.show(ui, room, &mut session, canvas, &mut self.notices);
+            }
             self.session = Some(session);
         }
         let progress = self.files.progress();
@@ -156,9 +157,9 @@ impl App {
                 let given = session.loaded.source.get("up").and_then(|axis| axis.to_str());
                 let known = UP_AXES.into_iter().find(|&axis| Some(axis) == given);
                 let axis = after(&UP_AXES, known.unwrap_or(UP_AXES[0]));
-                session.set_up(axis)?;
-                self.notices.tell(format!("Up: {axis}"));
+                self.set_up(axis, session)?;
             }
+            Action::SetUp(axis) => self.set_up(axis, session)?,
             Action::StepCamera(_) if session.loaded.stations.is_empty() => {
                 self.notices.tell("There are no stored cameras; drop a camera file here");
             }
@@ -194,6 +195,16 @@ impl App {
         Ok(())
     }
 
+    fn set_up(&mut self, axis: &str, session: &mut Session) -> Result<()> {
+        session.set_up(axis)?;
+        self.notices.tell(format!("Up: {axis}"));
+        // Projectors are aimed when they are loaded.
+        if !session.scene().projectors.is_empty() {
+            self.files.load(session.source());
+        }
+        Ok(())
+    }
+
     fn save_screenshot(&mut self, session: &Session, canvas: &mut Canvas) -> Result<()> {
         let (_, camera) = session.shot()?;
         let outputs = [Output::Color];
@@ -210,3 +221,6 @@ impl App {
 fn after<T: Copy + PartialEq>(all: &[T], value: T) -> T {
     all[all.iter().position(|&known| known == value).map_or(0, |index| (index + 1) % all.len())]
 }
+
+#[cfg(test)]
+mod tests;
