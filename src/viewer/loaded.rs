@@ -1,6 +1,6 @@
 //! Reads a source's files, and works out all that takes time, away from the event loop.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use glam::DVec3;
 
@@ -87,16 +87,21 @@ pub(super) fn model_stations(setup: &Setup) -> Vec<Station> {
     setup.scene.cameras(setup.size).into_iter().flatten().enumerate().map(station).collect()
 }
 
-/// A COLMAP model, named as the input or by `--cameras`, gives both the points and the cameras.
+/// A camera file alone, named as the input or by `--cameras`, gives the cameras and any points.
+/// True if there are points.
 fn pair_points_with_cameras(source: &mut Source) -> Result<bool> {
-    match (source.inputs.clone().as_slice(), source.get("cameras").map(Path::new)) {
-        ([input], None) if CameraFile::recognizes(input) => source.set("cameras", input),
-        ([], Some(path)) if CameraFile::load(path)?.has_points() => {
-            source.inputs = vec![path.into()];
-        }
+    let path = match (&source.inputs[..], source.get("cameras")) {
+        ([input], None) if CameraFile::recognizes(input) => input.clone(),
+        ([], Some(path)) => path.into(),
         _ => return Ok(false),
-    }
-    Ok(true)
+    };
+    // It may be a model under an unusual name. If not, loading it tells of the fault.
+    let Ok((file, _)) = CameraFile::load_with(&path, &source.parse()?.load.options()) else {
+        return Ok(false);
+    };
+    source.set("cameras", &path);
+    source.inputs = file.load_points()?.map(|_| path).into_iter().collect();
+    Ok(!source.inputs.is_empty())
 }
 
 /// A reconstruction's axes are arbitrary, but most photographs are taken upright.

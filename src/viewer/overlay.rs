@@ -105,7 +105,7 @@ pub(super) fn paint_frusta(painter: &Painter, placed: &Placed, session: &Session
     }
     for camera in session.scene().projectors.iter().map(|projector| &projector.camera) {
         if placed.is_apart_from(camera, size) {
-            placed.paint_frustum(painter, camera, 3.0 * size, PROJECTOR_INK);
+            placed.paint_frustum(painter, camera, 2.0 * size, PROJECTOR_INK);
         }
     }
 }

@@ -12,21 +12,18 @@ use winit::window::{Window, WindowId};
 
 use super::app::{App, Print};
 use super::display::Display;
-use super::{Source, keys};
+use super::{Source, keys, panel};
 use crate::{Error, Result};
 
-const USUAL_SIZE: LogicalSize<f64> = LogicalSize::new(1280.0, 720.0);
+/// Beside the panel, this leaves the picture the usual size of `frusta render`.
+const USUAL_SIZE: LogicalSize<f64> = LogicalSize::new(1280.0 + panel::WIDTH as f64, 720.0);
+const LIBRARIES: &str = "on Debian or Ubuntu, `apt install libxkbcommon-x11-0 libxcursor1 libxi6`";
 
 /// Shows the window until it is closed. Results, such as a screenshot's name, go to `print`.
 pub(crate) fn run(source: Source, print: Print) -> Result<()> {
     let flags = source.parse()?;
     flags.check()?;
-    let events = EventLoop::with_user_event().build().map_err(|cause| {
-        log::debug!("{cause}");
-        let cause = "there is no display to open a window on; check DISPLAY or WAYLAND_DISPLAY, or \
-                     draw to a file with `frusta render`, which needs none";
-        Error::invalid("view", cause)
-    })?;
+    let events = connect()?;
     let (context, proxy) = (egui::Context::default(), events.create_proxy());
     super::style::apply(&context);
     context.set_request_repaint_callback(move |request| {
@@ -38,6 +35,30 @@ pub(crate) fn run(source: Source, print: Print) -> Result<()> {
     let mut handler = Handler { app, context, size, open: None, due: None, outcome: Ok(()) };
     events.run_app(&mut handler).map_err(window_error)?;
     handler.outcome
+}
+
+fn connect() -> Result<EventLoop<Instant>> {
+    // winit panics where the keyboard's library is missing.
+    let cause = match std::panic::catch_unwind(|| EventLoop::with_user_event().build()) {
+        Ok(Ok(events)) => return Ok(events),
+        Ok(Err(cause)) => {
+            log::debug!("{cause}");
+            let has_display = ["DISPLAY", "WAYLAND_DISPLAY"]
+                .into_iter()
+                .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()));
+            match has_display {
+                true => {
+                    format!("the display does not answer, or a library is missing ({LIBRARIES})")
+                }
+                false => {
+                    "there is no display, as neither DISPLAY nor WAYLAND_DISPLAY is set".into()
+                }
+            }
+        }
+        Err(_) => format!("a library is missing ({LIBRARIES})"),
+    };
+    let remedy = "`frusta render` takes the same flags and draws to a file, with no display";
+    Err(Error::invalid("view", format!("no window can be opened: {cause}; {remedy}")))
 }
 
 fn window_error(cause: impl std::fmt::Display) -> Error {

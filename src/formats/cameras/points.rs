@@ -2,16 +2,9 @@
 
 use std::path::Path;
 
-use super::{CameraFile, colmap};
+use super::colmap;
 use crate::formats::reader::Reader;
 use crate::{Error, Material, Node, Part, Result, Scene};
-
-impl CameraFile {
-    #[cfg(feature = "viewer")]
-    pub(crate) fn has_points(&self) -> bool {
-        self.points.is_some()
-    }
-}
 
 impl Reader {
     /// `path` is the model's folder, or a file in it.

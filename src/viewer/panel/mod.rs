@@ -14,7 +14,7 @@ use super::keys::Action;
 use super::session::Session;
 use super::viewport::{Rival, Viewport};
 
-const WIDTH: f32 = 310.0;
+pub(super) const WIDTH: f32 = 310.0;
 
 /// What the panel changes.
 pub(super) struct Parts<'a> {

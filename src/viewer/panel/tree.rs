@@ -68,6 +68,15 @@ impl Tree {
         self.rows[index..self.rows[index].end].iter().filter_map(|row| row.object).collect()
     }
 
+    /// The objects that hide a row along with themselves.
+    fn objects_above(&self, index: usize) -> Vec<u32> {
+        self.rows[..index]
+            .iter()
+            .filter(|row| row.end > index)
+            .filter_map(|row| row.object)
+            .collect()
+    }
+
     pub(super) fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         ui.label(&self.summary);
         let (shown, row_height) = (self.unfolded(), ui.spacing().interact_size.y);
@@ -88,8 +97,11 @@ impl Tree {
         let mut is_shown = objects.iter().any(|id| !session.hidden.contains(id));
         if !objects.is_empty() && ui.add(Checkbox::without_text(&mut is_shown)).changed() {
             session.set_hidden(&objects, !is_shown);
+            if is_shown {
+                session.set_hidden(&self.objects_above(index), false);
+            }
         }
-        ui.add(Label::new(&row.label).truncate());
+        ui.add(Label::new(&self.rows[index].label).truncate());
     }
 }
 

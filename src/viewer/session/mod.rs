@@ -11,7 +11,7 @@ use super::loupe::Loupe;
 use super::navigator::Navigator;
 use super::timeline::Timeline;
 use crate::{
-    Bounds, Camera, CameraSettings, Environment, Lens, Look, NodeId, Result, Scene, Setup, Up,
+    Bounds, Camera, CameraSettings, Environment, Lens, Look, NodeId, Pose, Result, Scene, Setup, Up,
 };
 
 pub(super) const UP_AXES: [&str; 6] = ["y", "z", "-y", "-z", "x", "-x"];
@@ -109,11 +109,10 @@ impl Session {
         if self.through.take().is_some() {
             let Camera { size, near, far, .. } = self.navigator.camera;
             let height = f64::from(size[1]) / shown.intrinsics.fy;
+            let pose = levelled(shown.pose, self.navigator.up);
             let plain = match shown.is_parallel() {
-                true => Camera::orthographic(shown.pose, height, size),
-                false => {
-                    Camera::perspective(shown.pose, 2.0 * (height / 2.0).atan().to_degrees(), size)
-                }
+                true => Camera::orthographic(pose, height, size),
+                false => Camera::perspective(pose, 2.0 * (height / 2.0).atan().to_degrees(), size),
             };
             if let Ok(camera) = plain.and_then(|camera| camera.with_planes(near, far)) {
                 self.navigator.camera = camera;
@@ -246,6 +245,14 @@ impl Session {
         source.set("camera", &view.name);
         source.set_camera(&settings, shown.size);
         view.resolve(&settings, Some(shown.size), scene.bounds())
+    }
+}
+
+/// Takes out the roll, unless the camera disagrees altogether about which way is up.
+fn levelled(pose: Pose, up: DVec3) -> Pose {
+    match Pose::look_at(DVec3::ZERO, pose.forward(), up) {
+        Ok(level) if level.up().dot(pose.up()) > 0.5 => level.moved(pose.eye),
+        _ => pose,
     }
 }
 

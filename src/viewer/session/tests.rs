@@ -2,8 +2,8 @@ use glam::DVec2;
 use tempfile::TempDir;
 
 use super::*;
+use crate::Shading;
 use crate::viewer::fixtures::assert_same_view;
-use crate::{Pose, Shading};
 
 const SIZE: [u32; 2] = [400, 200];
 const TRIANGLES: &str = "v -1 -1 0\nv 1 -1 0\nv 0 1 0\nv 0 0 1\no a\nf 1 2 3\no b\nf 1 2 4\n";
@@ -79,7 +79,7 @@ fn stored_cameras_are_fitted_stepped_through_and_left() {
     session.step_station(1);
     assert_eq!(session.camera().name(), Some("left"));
     let pose = session.camera().pose;
-    assert_eq!(session.steer().camera.pose, pose);
+    assert!(session.steer().camera.pose.view_matrix().abs_diff_eq(pose.view_matrix(), 1e-9));
     assert_eq!((session.camera().size, session.camera().lens()), (SIZE, Lens::Pinhole));
     session.step_station(1);
     assert_eq!(session.through, Some(0));
@@ -108,4 +108,23 @@ fn a_reload_keeps_the_users_changes_and_takes_the_files() {
     scene("[camera]\neye = [0, 0, 7]\n");
     reload(&mut session);
     assert_eq!(session.camera().pose.eye, DVec3::Z * 7.0);
+}
+
+#[test]
+fn a_colmap_model_alone_gives_points_and_cameras_the_right_way_up() {
+    let folder = Folder::new();
+    folder.write("cameras.txt", "1 PINHOLE 32 24 16 16 16 12\n");
+    folder.write("images.txt", "1 1 0 0 0 0 0 0 1 a.png\n\n");
+    folder.write("points3D.txt", "1 1 0 4 255 0 0 0\n2 -1 1 5 0 255 0 0\n");
+    for line in ["@", "--cameras @/images.txt"] {
+        let mut session = folder.open(line);
+        assert_eq!((session.scene().bounds().max.z, session.loaded.stations.len()), (5.0, 1));
+        let camera = session.camera();
+        assert!(camera.pose.up().y < 0.0 && camera.pose.forward().z > 0.0);
+        reload(&mut session);
+        assert_eq!(session.camera(), camera);
+        assert_reproduced(&session);
+    }
+    folder.write("points3D.txt", "");
+    assert_eq!(folder.open("@").loaded.stations.len(), 1);
 }

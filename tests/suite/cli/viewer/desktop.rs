@@ -23,8 +23,8 @@ impl Drop for Process {
 pub struct Desktop {
     viewer: Process,
     _server: Process,
-    display: String,
-    window: String,
+    pub display: String,
+    pub window: String,
     pub folder: Folder,
 }
 

@@ -1,6 +1,7 @@
 //! Tests that drive the viewer's window with xdotool, and look at the screen.
 
 mod desktop;
+mod drop;
 
 use std::time::Duration;
 
@@ -147,6 +148,17 @@ fn a_broken_save_keeps_the_scene_and_a_good_one_replaces_it() {
     desktop.wait_for(TOP_LEFT, BLUE);
     desktop.send("key q");
     assert_eq!(desktop.status(), Some(0));
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn a_dropped_model_replaces_the_scene() {
+    let desktop = open_square();
+    desktop.folder.write("blue.obj", "v -1 -1 0 0 0 1\nv 1 -1 0 0 0 1\nv 0 1 0 0 0 1\nf 1 2 3\n");
+    let path = desktop.folder.path("blue.obj");
+    drop::drop_file(&desktop, &path, || desktop.pixel([200, 150]) == BLUE);
+    assert!(reproduce(&desktop).contains("blue.obj"));
+    quit(desktop);
 }
 
 #[test]
