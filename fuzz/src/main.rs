@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use frusta::{CameraFile,LoadOptions, Picture, Scene};
+use frusta::{CameraFile, LoadOptions, Picture, Scene};
 use libfuzzer_sys::{Corpus, fuzz_target};
 
 struct Seeds {
@@ -55,7 +55,7 @@ fn read(path: &Path) -> frusta::Result<()> {
     options.confine = true;
     match &*SEEDS.target {
         "cameras" | "colmap" => CameraFile::load_with(path, &options)?.0.load_points().map(drop),
-"npy" => Picture::load(path).map(drop),
+        "npy" => Picture::load(path).map(drop),
         "mtl" => check(&Scene::load_with(path.with_file_name("beside.obj"), &options)?.0),
         _ => check(&Scene::load_with(path, &options)?.0),
     }
