@@ -24,6 +24,7 @@ fn adapters_of(backends: Backends) -> Vec<Adapter> {
 }
 
 /// Every adapter that `WGPU_BACKEND` allows.
+#[cfg(feature = "cli")]
 pub(crate) fn all() -> Vec<Adapter> {
     adapters_of(Backends::all())
 }
