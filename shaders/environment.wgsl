@@ -40,8 +40,12 @@ fn blurred_light(direction: vec3f, roughness: f32) -> vec3f {
 
 // A rough lobe leans from the mirror direction to the normal: Lagarde and de Rousiers,
 // "Moving Frostbite to Physically Based Rendering", 2014.
-fn reflected_light(normal: vec3f, toward_eye: vec3f, roughness: f32) -> vec3f {
+fn lobe_axis(normal: vec3f, toward_eye: vec3f, roughness: f32) -> vec3f {
     let alpha = roughness * roughness;
     let mirror_share = (1.0 - alpha) * (sqrt(1.0 - alpha) + alpha);
-    return blurred_light(mix(normal, reflect(-toward_eye, normal), mirror_share), roughness);
+    return mix(normal, reflect(-toward_eye, normal), mirror_share);
+}
+
+fn reflected_light(normal: vec3f, toward_eye: vec3f, roughness: f32) -> vec3f {
+    return blurred_light(lobe_axis(normal, toward_eye, roughness), roughness);
 }

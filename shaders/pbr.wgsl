@@ -19,6 +19,9 @@ override sheen_roughness_slot: u32 = NO_SLOT;
 override transmission_slot: u32 = NO_SLOT;
 override specular_glossiness: bool = false;
 
+#if BEAMS
+#include beams
+#end
 #if TRANSMISSION
 #include transmission
 #end
@@ -100,20 +103,48 @@ struct Layers {
     clearcoat: vec3f,
 }
 
-fn under_environment(surface: Surface, point: Point) -> Layers {
+// The environment's light as other surfaces leave it.
+struct Surroundings {
+    diffuse_light: vec3f,
+    // The share of a reflection that arrives, and what comes in place of the rest.
+    passed: vec3f,
+    bounced: vec3f,
+}
+
+fn surroundings(surface: Surface, point: Point) -> Surroundings {
     let occlusion = mix(1.0, texels[occlusion_slot].r, material.occlusion_strength);
     let lobe = surface.specular;
-    let reflected = reflected_light(lobe.normal, point.toward_eye, lobe.roughness);
+#if BEAMS
+    let axis = unit_or_zero(lobe_axis(lobe.normal, point.toward_eye, lobe.roughness));
+    let open = openness(point, lobe.normal, axis, lobe.roughness);
+    let diffuse = min(open.diffuse, vec4f(occlusion));
+    let specular = min(open.specular, vec4f(occlusion));
+    // What is in the way is taken to be as bright as the point itself: Stewart and Langer,
+    // "Towards Accurate Recovery of Shape from Shading under Diffuse Lighting", 1997.
+    let reflectance = saturate(surface.diffuse + surface.transmitted + lobe.albedo);
+    let arriving = diffuse_light(lobe.normal) * diffuse.rgb / max(1.0 - reflectance * (1.0 - diffuse.a), vec3f(1e-3));
+    return Surroundings(arriving, specular.rgb, reflectance * arriving * (1.0 - specular.a));
+#else
+    return Surroundings(diffuse_light(lobe.normal) * occlusion, vec3f(occlusion), vec3f(0.0));
+#end
+}
+
+fn mirrored(around: Surroundings, normal: vec3f, toward_eye: vec3f, roughness: f32) -> vec3f {
+    return reflected_light(normal, toward_eye, roughness) * around.passed + around.bounced;
+}
+
+fn under_environment(surface: Surface, point: Point) -> Layers {
+    let around = surroundings(surface, point);
+    let lobe = surface.specular;
     var layers: Layers;
-    layers.base = (surface.diffuse * diffuse_light(lobe.normal) + lobe.albedo * reflected) * occlusion;
+    layers.base = surface.diffuse * around.diffuse_light + lobe.albedo * mirrored(around, lobe.normal, point.toward_eye, lobe.roughness);
 #if SHEEN
     // The sheen's lobe is wide and lies between the normal and the mirror direction.
-    let sheen_light = reflected_light(lobe.normal, point.toward_eye, 0.5 + 0.3 * surface.sheen_roughness);
-    layers.sheen = sheen_light * (surface.sheen_albedo * occlusion);
+    layers.sheen = surface.sheen_albedo * mirrored(around, lobe.normal, point.toward_eye, 0.5 + 0.3 * surface.sheen_roughness);
 #end
 #if CLEARCOAT
     let coat = surface.clearcoat;
-    layers.clearcoat = coat.albedo * reflected_light(coat.normal, point.toward_eye, coat.roughness) * occlusion;
+    layers.clearcoat = coat.albedo * mirrored(around, coat.normal, point.toward_eye, coat.roughness);
 #end
     return layers;
 }

@@ -23,18 +23,7 @@ struct Source {
 @group(2) @binding(3) var<uniform> sources: array<Source, ${SOURCES}>;
 
 #if DEPTH_MAPS
-// The bits of `range_from` for the first surface along each ray, or 0.
-@group(2) @binding(4) var depth_maps: texture_2d_array<u32>;
-
-fn depth_map_side() -> f32 {
-    return f32(textureDimensions(depth_maps).x);
-}
-
-fn is_open(texel: vec2i, layer: i32, range: f32) -> f32 {
-    let within = clamp(texel, vec2i(0), vec2i(textureDimensions(depth_maps)) - 1);
-    let first = bitcast<f32>(textureLoad(depth_maps, within, layer, 0).r);
-    return f32(first == 0.0 || first >= range);
-}
+#include depth_maps
 
 fn is_in_frame(source: Source, relative: vec3f, pixel: vec2f) -> bool {
     return is_within_reach(source.optics, relative) && all(pixel >= vec2f(0.0)) && all(pixel <= vec2f(depth_map_side()));

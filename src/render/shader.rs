@@ -15,8 +15,10 @@ macro_rules! files {
 }
 
 pub(super) const FILES: &[(&str, &str)] = files![
+    "beams",
     "brdf",
     "color",
+    "depth_maps",
     "detail",
     "diagnostic",
     "downsample",

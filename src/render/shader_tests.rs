@@ -6,7 +6,7 @@ use std::mem::offset_of;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use wgpu::TextureFormat;
 
-use super::lighting::{LightingKey, LightingUniform, SourceUniform};
+use super::lighting::{BeamUniform, LightingKey, LightingUniform, SourceUniform};
 use super::material::{Coverage, MaterialKey, MaterialUniform, Placement, SolidKind};
 use super::passes::{Channel, Effect, FinishUniform, ScreenKey, SkyUniform};
 use super::pipelines::{Key, Recipe};
@@ -65,6 +65,7 @@ fn random_surface(rng: &mut fastrand::Rng) -> SurfaceKey {
     let extras = rng.u32(..4);
     let lighting = LightingKey {
         sources: 4 * extras.min(1),
+        beams: 128 * rng.u32(..2),
         depth_maps: extras > 1,
         slides: extras > 2,
         backdrop: true,
@@ -179,6 +180,10 @@ fn host_and_shader_structs_have_the_same_layout() {
     assert_eq!(
         in_shader("Source"),
         layout!(SourceUniform: optics color inverse_range cone slide_extent near far slide_layer depth_layer)
+    );
+    assert_eq!(
+        in_shader("Beam"),
+        layout!(BeamUniform: column row depth light corner layer texel_size)
     );
     assert_eq!(in_shader("Sky"), layout!(SkyUniform: env_from_screen scale));
     assert_eq!(in_shader("Finish"), layout!(FinishUniform: background offset));

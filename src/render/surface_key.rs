@@ -158,7 +158,7 @@ impl SurfaceKey {
             &Product::Color { shading, affine, lighting } => {
                 // Points and lines without normals have nothing to light.
                 let is_lit = material.is_lit && (is_triangles || vertex.normals);
-                counts.push(("SOURCES", lighting.sources));
+                counts.extend([("SOURCES", lighting.sources), ("BEAMS", lighting.beams)]);
                 flags.extend([
                     ("LIT", is_lit),
                     ("AFFINE", affine),

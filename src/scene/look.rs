@@ -197,6 +197,8 @@ pub struct Look {
     pub env_rotation: f32,
     /// Multiplies the environment's light.
     pub env_intensity: f32,
+    /// Whether the environment's light casts shadows. A closed room then goes dark.
+    pub env_shadows: bool,
     /// Whether directional and spot lights cast shadows.
     pub shadows: bool,
     /// The side of a point's square, in pixels; 2 by default.
@@ -224,6 +226,7 @@ impl Default for Look {
             background: Background::Transparent,
             env_rotation: 0.0,
             env_intensity: 1.0,
+            env_shadows: false,
             shadows: false,
             point_size: 2.0,
             line_width: 1.0,

@@ -116,7 +116,7 @@ impl Source {
     }
 }
 
-fn look_flags(look: &Look) -> [(&'static str, String); 12] {
+fn look_flags(look: &Look) -> [(&'static str, String); 13] {
     [
         ("shading", look.shading.name().into()),
         ("filter", look.filter.map_or("", Filter::name).into()),
@@ -128,6 +128,7 @@ fn look_flags(look: &Look) -> [(&'static str, String); 12] {
         ("background", look.background.to_string()),
         ("env-rotation", look.env_rotation.to_string()),
         ("env-intensity", look.env_intensity.to_string()),
+        ("env-shadows", look.env_shadows.to_string()),
         ("shadows", look.shadows.to_string()),
         ("point-size", look.point_size.to_string()),
     ]

@@ -102,7 +102,7 @@ impl Source {
             line += &match value {
                 None => format!(" --{name}"),
                 // These flags may also stand alone, so their value must be attached.
-                Some(value) if ["shadows", "affine"].contains(&name.as_str()) => {
+                Some(value) if ["shadows", "env-shadows", "affine"].contains(&name.as_str()) => {
                     format!(" --{name}={}", quoted(value))
                 }
                 Some(value) => format!(" --{name} {}", quoted(value)),

@@ -57,6 +57,10 @@ pub(super) struct LookFlags {
     /// Multiply the environment's light
     #[arg(long, value_name = "FACTOR")]
     env_intensity: Option<f32>,
+    /// Let the environment's light cast soft shadows; slower
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    env_shadows: Option<bool>,
     /// Let directional and spot lights cast shadows
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "true")]
@@ -99,7 +103,7 @@ impl LookFlags {
         let mut look = self.sampling.over(look);
         overlay!(look, self: shading, env_rotation, env_intensity, shadows, exposure, tone_map);
         overlay!(look, self: point_size, line_width, anisotropy, anisotropy_in, mip_bias);
-        overlay!(look, self: affine, depth_buffer);
+        overlay!(look, self: env_shadows, affine, depth_buffer);
         Look { mip_level: self.mip_level.or(look.mip_level), ..look }
     }
 

@@ -32,6 +32,7 @@ fn settings(table: &Table, look: &mut Look) -> Result<()> {
     table.set("background", &mut look.background, Value::parse)?;
     table.set("env-rotation", &mut look.env_rotation, Value::float)?;
     table.set("env-intensity", &mut look.env_intensity, Value::float)?;
+    table.set("env-shadows", &mut look.env_shadows, Value::switch)?;
     table.set("shadows", &mut look.shadows, Value::switch)?;
     table.set("point-size", &mut look.point_size, Value::float)?;
     table.set("line-width", &mut look.line_width, Value::float)?;

@@ -1,16 +1,17 @@
-//! What each projector and shadow-casting light sees first. The maps are drawn again only when
-//! one of those or an object changes.
+//! What each projector, shadow-casting light and beam of the environment sees first. The maps are
+//! drawn again only when one of those or an object changes.
 
 use glam::DMat4;
 use wgpu::TextureView;
 
+use super::beams::{self, AimedBeam, MAPS_A_LAYER};
 use super::sources::Source;
 use crate::render::Renderer;
 use crate::render::cache::Identity;
 use crate::render::gpu::{Shape, slice_of};
 use crate::render::material::Purpose;
 use crate::render::passes::Channel;
-use crate::render::plan::{Job, items};
+use crate::render::plan::{Job, Window, items};
 use crate::{Camera, Look, Result, Scene};
 
 const LARGEST_SIDE: u32 = 2048;
@@ -19,6 +20,7 @@ const MOST_TEXELS: usize = 64 << 20;
 
 #[derive(PartialEq)]
 pub(in crate::render) struct DepthMapsKey {
+    beams: Vec<Camera>,
     cameras: Vec<Camera>,
     surfaces: Vec<(Identity, Identity, DMat4)>,
     sprites: [f32; 2],
@@ -30,15 +32,20 @@ impl Renderer {
         encoder: &mut wgpu::CommandEncoder,
         scene: &Scene,
         look: &Look,
+        beams: &[AimedBeam],
         sources: &[Source],
     ) -> Result<Option<TextureView>> {
         let mapped: Vec<_> = sources.iter().filter(|source| source.has_depth_map).collect();
-        if mapped.is_empty() {
+        let beam_layers = beams.len() / MAPS_A_LAYER;
+        let layers = beam_layers + mapped.len();
+        if layers == 0 {
             return Ok(None);
         }
-        let side = LARGEST_SIDE.min((MOST_TEXELS / mapped.len()).isqrt() as u32);
-        let items = items(scene, Purpose::Holes, self.gpu.limits.max_buffer_size)?;
+        let side = LARGEST_SIDE.min((MOST_TEXELS / layers).isqrt() as u32);
+        let beam_side = side / beams::ACROSS;
+        let mut items = items(scene, Purpose::Holes, self.gpu.limits.max_buffer_size)?;
         let key = DepthMapsKey {
+            beams: beams.iter().map(|beam| beam.camera.resampled([beam_side; 2])).collect(),
             cameras: mapped.iter().map(|source| source.camera.resampled([side; 2])).collect(),
             surfaces: items
                 .iter()
@@ -55,7 +62,7 @@ impl Renderer {
         self.depth_maps = Default::default();
         let maps = self.scratch(
             "depth maps",
-            Shape::drawn([side; 2], Channel::Range.format()).layered(mapped.len()),
+            Shape::drawn([side; 2], Channel::Range.format()).layered(layers),
         );
         let look = Look {
             point_size: look.point_size,
@@ -63,13 +70,18 @@ impl Renderer {
             filter: Some(crate::Filter::Trilinear),
             ..Look::default()
         };
-        for (camera, layer) in key.cameras.iter().zip(0..) {
+        let target = |layer: usize| [(Channel::Range, slice_of(maps.texture(), 0, layer as u32))];
+        for (camera, layer) in key.cameras.iter().zip(beam_layers..) {
             let job = Job { is_two_sided: true, ..self.measuring(&items, camera, &look) };
-            self.record_geometry(
-                encoder,
-                &job,
-                &[(Channel::Range, slice_of(maps.texture(), 0, layer))],
-            )?;
+            self.record_geometry(encoder, &job, &target(layer))?;
+        }
+        // The environment shines through windows and glass covers.
+        items.retain(|item| item.material.transmission == 0.0);
+        for (index, camera) in key.beams.iter().enumerate() {
+            let job = Job { is_two_sided: true, ..self.measuring(&items, camera, &look) };
+            let corner = beams::corner(index, beam_side);
+            let window = Window { pinhole: camera.clone(), corner, scale: 1.0 };
+            self.measure(encoder, &job, &window, [side; 2], &target(index / MAPS_A_LAYER))?;
         }
         Ok(Some(self.depth_maps.insert(key, maps)))
     }

@@ -1,5 +1,6 @@
 //! A scene's light on the device: its environment, lights and projectors.
 
+mod beams;
 mod depth_maps;
 mod slides;
 mod sources;
@@ -13,7 +14,10 @@ use super::Renderer;
 use super::gpu::{Gpu, Group, Resource};
 use super::sampling::{SamplerKey, Sampling};
 use crate::scene::environment::atlas::TILES;
+use crate::scene::environment::beams::BEAMS;
 use crate::{Camera, Environment, Error, Look, Map, Result, Scene, Shading, Wrap};
+#[cfg(test)]
+pub(super) use beams::BeamUniform;
 pub(super) use depth_maps::DepthMapsKey;
 pub(super) use slides::Slides;
 pub(super) use sources::SourceUniform;
@@ -23,6 +27,7 @@ pub(super) use sources::SourceUniform;
 pub(super) struct LightingKey {
     /// The length of the shader's array, which grows in large steps.
     pub sources: u32,
+    pub beams: u32,
     pub depth_maps: bool,
     pub slides: bool,
     pub backdrop: bool,
@@ -46,6 +51,7 @@ pub(super) struct Lighting {
     clamped: wgpu::Sampler,
     atlas: Option<TextureView>,
     sources: Option<(wgpu::Buffer, u32)>,
+    beams: Option<wgpu::Buffer>,
     depth_maps: Option<TextureView>,
     slides: Option<(TextureView, wgpu::Sampler)>,
 }
@@ -61,6 +67,7 @@ impl Lighting {
             self.slides.as_ref().map(|(view, _)| Resource::Layers(view)),
             self.slides.as_ref().map(|(_, sampler)| Resource::Sampler(sampler)),
             backdrop.map(Resource::Image),
+            self.beams.as_ref().map(Resource::Uniform),
         ];
         let resources: Vec<_> = (0..)
             .zip(by_binding)
@@ -68,6 +75,7 @@ impl Lighting {
             .collect();
         let key = LightingKey {
             sources: self.sources.as_ref().map_or(0, |&(_, capacity)| capacity),
+            beams: self.beams.as_ref().map_or(0, |_| BEAMS as u32),
             depth_maps: self.depth_maps.is_some(),
             slides: self.slides.is_some(),
             backdrop: backdrop.is_some(),
@@ -87,13 +95,15 @@ impl Renderer {
     ) -> Result<Lighting> {
         let room = (self.gpu.limits.max_uniform_buffer_binding_size as usize
             / size_of::<SourceUniform>())
-        .min(self.gpu.limits.max_texture_array_layers as usize - 1);
+        .min(self.gpu.limits.max_texture_array_layers as usize - 1 - beams::LAYERS);
         let sources = sources::gather(scene, look, room.min(sources::MOST))?;
-        let depth_maps = self.record_depth_maps(encoder, scene, look, &sources)?;
+        let beams = beams::gather(scene, look)?;
+        let depth_maps = self.record_depth_maps(encoder, scene, look, &beams, &sources)?;
         let slides = self.slides(&sources)?;
         let side = depth_maps.as_ref().map_or(1, |maps| maps.texture().width());
+        let (eye, first_layer) = (camera.pose.eye, beams.len() / beams::MAPS_A_LAYER);
         let mut uniforms =
-            sources::uniforms(&sources, camera.pose.eye, side, slides.as_ref(), look.gain());
+            sources::uniforms(&sources, eye, side, first_layer, slides.as_ref(), look.gain());
         let capacity = [4, 32, sources::MOST]
             .into_iter()
             .find(|&step| step >= sources.len())
@@ -124,6 +134,9 @@ impl Renderer {
             atlas,
             sources: (!sources.is_empty()).then(|| {
                 (self.gpu.buffer(&uniforms, wgpu::BufferUsages::UNIFORM), capacity as u32)
+            }),
+            beams: (!beams.is_empty()).then(|| {
+                self.gpu.buffer(&beams::uniforms(&beams, eye, side), wgpu::BufferUsages::UNIFORM)
             }),
             depth_maps,
             slides: slides.map(|slides| slides.view).zip(slide_sampler),

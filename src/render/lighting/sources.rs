@@ -128,14 +128,16 @@ impl<'a> Source<'a> {
             Camera::new(pose, projection, Intrinsics::centered(focal, [1, 1]), [1, 1])
         };
         let (camera, cone, has_depth_map) = match light.kind {
-            LightKind::Directional => match shadows.then(|| sun::camera(scene, pose)).flatten() {
-                Some(camera) => (camera, NO_CONE, true),
-                None => (
-                    camera(Projection::Parallel { shear: glam::DVec2::ZERO }, 1.0)?,
-                    NO_CONE,
-                    false,
-                ),
-            },
+            LightKind::Directional => {
+                match shadows.then(|| sun::camera(&scene.objects(), pose)).flatten() {
+                    Some(camera) => (camera, NO_CONE, true),
+                    None => (
+                        camera(Projection::Parallel { shear: glam::DVec2::ZERO }, 1.0)?,
+                        NO_CONE,
+                        false,
+                    ),
+                }
+            }
             LightKind::Point => {
                 (camera(Projection::Perspective(Lens::Pinhole), 1.0)?, NO_CONE, false)
             }
@@ -173,10 +175,11 @@ pub(super) fn uniforms(
     sources: &[Source],
     eye: DVec3,
     depth_map_side: u32,
+    first_layer: usize,
     slides: Option<&Slides>,
     gain: f32,
 ) -> Vec<SourceUniform> {
-    let mut depth_layers = 0..;
+    let mut depth_layers = first_layer as i32..;
     let uniform = |(place, source): (usize, &Source)| {
         let extent = slides.and_then(|slides| slides.extents.get(place));
         SourceUniform {

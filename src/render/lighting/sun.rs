@@ -3,12 +3,11 @@
 use glam::{DMat4, DVec2};
 
 use crate::camera::Projection;
-use crate::{Bounds, Camera, Intrinsics, Pose, Scene};
+use crate::{Bounds, Camera, Intrinsics, Object, Pose};
 
 /// A one-pixel parallel camera along the light's axis, unless nothing can be in shadow.
-pub(super) fn camera(scene: &Scene, light: Pose) -> Option<Camera> {
+pub(super) fn camera(objects: &[Object], light: Pose) -> Option<Camera> {
     let light_from_world = DMat4::from_mat3(light.world_from_eye.transpose());
-    let objects = scene.objects();
     let parts = objects
         .iter()
         .filter(|object| object.visible)

@@ -101,7 +101,8 @@ impl Renderer {
         Ok(())
     }
 
-    fn measure(
+    /// A window at the targets' corner clears them, and any other adds to what they hold.
+    pub(in crate::render) fn measure(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         job: &Job,
@@ -123,10 +124,12 @@ impl Renderer {
         };
         let batches = self.ready(job, &stage, &key, None, &list.opaque)?;
         let depth = self.scratch("depth", Shape::attachment(room, DEPTH_FORMAT, 1));
-        let colors: Vec<_> = targets.iter().map(|(_, view)| Some(attachment(view, true))).collect();
-        let depth = depth_attachment(&depth, Some(key.depth.farthest()));
+        let clears = window.corner == [0, 0];
+        let colors: Vec<_> =
+            targets.iter().map(|(_, view)| Some(attachment(view, clears))).collect();
+        let depth = depth_attachment(&depth, clears.then_some(key.depth.farthest()));
         stage.record(
-            &mut begin(encoder, &colors, Some(depth), ([0, 0], window.pinhole.size)),
+            &mut begin(encoder, &colors, Some(depth), (window.corner, window.pinhole.size)),
             None,
             &batches,
         );

@@ -1,6 +1,7 @@
 //! Light from infinitely far away.
 
 pub(crate) mod atlas;
+pub(crate) mod beams;
 mod dfg;
 mod panorama;
 mod prefilter;
@@ -11,11 +12,13 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use super::{Pixels, Texture};
 use crate::{Error, Result};
 use atlas::Atlas;
+use beams::Beam;
 use panorama::Panorama;
 
 pub(crate) struct EnvironmentData {
     panorama: Texture,
     atlas: OnceLock<Atlas>,
+    beams: OnceLock<Vec<Beam>>,
     is_studio: bool,
 }
 
@@ -56,7 +59,12 @@ impl Environment {
     }
 
     fn new(panorama: Texture, is_studio: bool) -> Self {
-        Self(Arc::new(EnvironmentData { panorama, atlas: OnceLock::new(), is_studio }))
+        Self(Arc::new(EnvironmentData {
+            panorama,
+            atlas: OnceLock::new(),
+            beams: OnceLock::new(),
+            is_studio,
+        }))
     }
 
     pub(crate) fn panorama(&self) -> &Texture {
@@ -73,6 +81,11 @@ impl Environment {
             prefilter::atlas(&Panorama::of(self.panorama())?)
         };
         Ok(self.0.atlas.get_or_init(|| atlas))
+    }
+
+    pub(crate) fn beams(&self) -> Result<&[Beam]> {
+        let atlas = self.atlas()?;
+        Ok(self.0.beams.get_or_init(|| beams::of(atlas)))
     }
 }
 

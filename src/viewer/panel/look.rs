@@ -44,5 +44,6 @@ pub(super) fn light(ui: &mut Ui, session: &mut Session) {
         Background::Color([0; 3]),
     ];
     choice(ui, "Background", &mut look.background, &backgrounds, |value| value.to_string());
-    ui.checkbox(&mut look.shadows, "Shadows");
+    ui.checkbox(&mut look.shadows, "Shadows of lights");
+    ui.checkbox(&mut look.env_shadows, "Shadows of the environment");
 }

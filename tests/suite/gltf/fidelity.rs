@@ -44,11 +44,12 @@ fn camera(scenario: &Value) -> Camera {
 }
 
 /// The model stands at rest, as it does in the goldens.
-fn draw(scenario: &Value, environment: &Environment) -> RgbaImage {
+fn draw(scenario: &Value, environment: &Environment, env_shadows: bool) -> RgbaImage {
     let mut scene = Scene::load(file(&scenario["model"])).unwrap();
     scene.environment = Some(environment.clone());
     let mut look = Look::default();
     look.tone_map = ToneMap::Aces;
+    look.env_shadows = env_shadows;
     if scenario["renderSkybox"] == true {
         look.background = Background::Environment;
     }
@@ -111,13 +112,13 @@ fn pictures_stay_near_a_path_tracers() {
     let folder = std::env::var_os("FRUSTA_FIDELITY_PICTURES");
     let mut rows: Vec<Vec<f64>> = Vec::new();
     println!(
-        "{:40} frusta in sRGB, frusta in gamma 2.2, {}",
+        "{:40} frusta with env-shadows, without, and that in gamma 2.2, {}",
         "scenario",
         RENDERERS[1..].join(", ")
     );
     for scenario in scenarios {
         let name = scenario["name"].as_str().unwrap();
-        let ours = std::cell::LazyCell::new(|| draw(scenario, &environment));
+        let ours = std::cell::LazyCell::new(|| draw(scenario, &environment, false));
         if let Some(folder) = &folder {
             std::fs::create_dir_all(folder).unwrap();
             ours.save(Path::new(folder).join(format!("{name}.png"))).unwrap();
@@ -125,15 +126,17 @@ fn pictures_stay_near_a_path_tracers() {
         let Some(goldens) = goldens(scenario).filter(|g| flip(&g[1], &g[0]) <= AGREEMENT) else {
             continue;
         };
-        let like_goldens = encoded_as_goldens(&ours);
-        let images = [&*ours, &like_goldens].into_iter().chain(&goldens[1..]);
+        let (shaded, like_goldens) =
+            (draw(scenario, &environment, true), encoded_as_goldens(&ours));
+        let images = [&shaded, &*ours, &like_goldens].into_iter().chain(&goldens[1..]);
         let row: Vec<f64> = images.map(|image| flip(image, &goldens[0])).collect();
         println!("{name:40} {row:.4?}");
         rows.push(row);
     }
     let mean = |column: usize| rows.iter().map(|row| row[column]).sum::<f64>() / rows.len() as f64;
-    println!("{:40} {:.4?}", "mean", [0, 1, 2, 3, 4, 5].map(mean));
+    println!("{:40} {:.4?}", "mean", [0, 1, 2, 3, 4, 5, 6].map(mean));
     assert_eq!(rows.len(), 12);
-    assert!(mean(0) <= SRGB_CEILING, "in sRGB the score is {:.4}", mean(0));
-    assert!(mean(1) <= TARGET, "encoded as the goldens are, the score is {:.4}", mean(1));
+    assert!(mean(0) <= TARGET, "with the environment's shadows the score is {:.4}", mean(0));
+    assert!(mean(1) <= SRGB_CEILING, "without them the score is {:.4}", mean(1));
+    assert!(mean(2) <= TARGET, "encoded as the goldens are, the score is {:.4}", mean(2));
 }

@@ -33,6 +33,7 @@ fn the_look() {
     assert_eq!(look.background, Background::Color([16, 32, 48]));
     assert_eq!([look.mip_bias, look.exposure, look.env_rotation], [-0.5, 2.0, 90.0]);
     assert_eq!([look.env_intensity, look.point_size, look.line_width], [0.5, 3.0, 4.0]);
+    assert!(look.env_shadows);
     assert!(look.shadows && look.affine && look.depth_buffer == DepthBuffer::Conventional);
     assert_eq!((scene.up, time, clip.as_deref()), (DVec3::Z, Some(0.5), Some("slide")));
 }

@@ -1,5 +1,6 @@
 //! Texturing, checked against formulas and the ray caster. The scenes are scene files.
 
+mod env_shadows;
 mod environment;
 mod filtering;
 mod projectors;
