@@ -2,20 +2,30 @@
 
 #include lighting
 
-const ROUGHEST_TILE = 10u;
-const IRRADIANCE_TILE = 11u;
-const DFG_TILE = 12u;
+const ROUGHEST_TILE = 10.0;
+const IRRADIANCE_TILE = 11.0;
+const DFG_TILE = 12.0;
+
+override turns_env: bool = false;
 
 @group(2) @binding(2) var atlas: texture_2d<f32>;
 
-fn in_tile(tile: u32, fraction: vec2f) -> vec3f {
-    let place = lighting.tiles[tile];
-    return textureSampleLevel(atlas, clamped, place.xy + fraction * place.zw, 0.0).rgb;
+// The sum of the sides of the tiles before this one, as src/scene/environment/atlas.rs has them.
+fn tile_start(tile: f32, sharpest: f32) -> f32 {
+    let counts = clamp(tile - vec4f(0.0, 1.0, 2.0, 3.0), vec4f(0.0), vec4f(1.0, 1.0, 1.0, 2.0));
+    return dot(counts, vec4f(sharpest, min(sharpest, 257.0), 129.0, 65.0)) + 33.0 * max(tile - 5.0, 0.0);
+}
+
+fn in_tile(tile: f32, fraction: vec2f) -> vec3f {
+    let size = vec2f(textureDimensions(atlas));
+    let start = tile_start(tile, size.y);
+    let span = tile_start(tile + 1.0, size.y) - start - 1.0;
+    return textureSampleLevel(atlas, clamped, (vec2f(start, 0.0) + 0.5 + fraction * span) * (1.0 / size), 0.0).rgb;
 }
 
 // Cigolle et al., "A Survey of Efficient Representations for Independent Unit Vectors", 2014.
 fn octahedral(direction: vec3f) -> vec2f {
-    let d = lighting.env_from_world * direction;
+    let d = select(direction, lighting.env_from_world * direction, turns_env);
     let upper = d.xz / max(abs(d.x) + abs(d.y) + abs(d.z), 1e-30);
     let lower = (1.0 - abs(upper.yx)) * select(vec2f(-1.0), vec2f(1.0), upper >= vec2f(0.0));
     return select(lower, upper, d.y >= 0.0) * 0.5 + 0.5;
@@ -32,10 +42,10 @@ fn diffuse_light(normal: vec3f) -> vec3f {
 }
 
 fn blurred_light(direction: vec3f, roughness: f32) -> vec3f {
-    let level = roughness * f32(ROUGHEST_TILE);
-    let sharper = min(u32(level), ROUGHEST_TILE - 1u);
+    let level = roughness * ROUGHEST_TILE;
+    let sharper = min(floor(level), ROUGHEST_TILE - 1.0);
     let fraction = octahedral(direction);
-    return mix(in_tile(sharper, fraction), in_tile(sharper + 1u, fraction), level - f32(sharper)) * lighting.atlas_scale;
+    return mix(in_tile(sharper, fraction), in_tile(sharper + 1.0, fraction), level - sharper) * lighting.atlas_scale;
 }
 
 // A rough lobe leans from the mirror direction to the normal: Lagarde and de Rousiers,

@@ -44,7 +44,7 @@ fn on_pixel_ray(point: Point) -> Point {
 fn measured(channel: u32, in: Varyings, point: Point) -> vec4u {
     var value = vec3f(0.0);
     if channel == DEPTH {
-        value.x = depth_from(view.camera, point.relative);
+        value.x = eye_depth(point.relative);
     } else if channel == RANGE {
         value.x = range_from(view.camera, point.relative);
     } else if channel == NORMAL {

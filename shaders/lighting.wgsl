@@ -2,8 +2,6 @@
 
 struct Lighting {
     env_from_world: mat3x3f,
-    // For each tile of the atlas: its first texel's centre, and the way to its last one's.
-    tiles: array<vec4f, 13>,
     // The background's colour, or alpha 0 where glass shows the environment instead.
     behind_glass: vec4f,
     atlas_scale: f32,

@@ -52,6 +52,8 @@ override alpha_mode: u32 = OPAQUE;
 override slot_uvs: u32 = 0u;
 // One bit a slot: whether it asks for no filtering.
 override plain_slots: u32 = 0u;
+// Whether any slot has a placement that moves it.
+override moves_maps: bool = false;
 override base_color_slot: u32 = NO_SLOT;
 
 @group(1) @binding(0) var<uniform> material: Material;
@@ -67,13 +69,13 @@ fn uv_in_slot(point: Point, slot: u32) -> vec2f {
     let placement = material.placements[slot % NO_SLOT];
     let index = (slot_uvs >> (2u * (slot % NO_SLOT))) & 3u;
     let uv = select(select(point.uv[0], point.uv[1], index == 1u), point.uv[2], index == 2u);
-    return uv * mat2x2f(placement.u_axis, placement.v_axis) + placement.offset;
+    return select(uv, uv * mat2x2f(placement.u_axis, placement.v_axis) + placement.offset, moves_maps);
 }
 
 fn sample_slots(point: Point) {
     texels[NO_SLOT] = vec4f(1.0);
 #for SLOTS
-    texels[$] = sample_image(image_$, sampler_$, uv_in_slot(point, $u), material.placements[$].size, (plain_slots & (1u << $u)) != 0u);
+    texels[$] = sample_image(image_$, sampler_$, uv_in_slot(point, $u), vec2f(textureDimensions(image_$)), (plain_slots & (1u << $u)) != 0u);
 #end
 }
 

@@ -18,6 +18,9 @@ override sheen_color_slot: u32 = NO_SLOT;
 override sheen_roughness_slot: u32 = NO_SLOT;
 override transmission_slot: u32 = NO_SLOT;
 override specular_glossiness: bool = false;
+// Whether `ior`, `specular` or `specular_color` differs from its default.
+override sets_specular: bool = false;
+override emits: bool = false;
 
 #if BEAMS
 #include beams
@@ -58,9 +61,10 @@ fn dielectric_lobe(point: Point, normal: vec3f, roughness: f32, f0: vec3f, f90: 
 }
 
 fn surface_at(in: Varyings, point: Point, base: vec3f) -> Surface {
-    let tint = material.specular_color * texels[specular_color_slot].rgb;
-    let head_on = (material.ior - 1.0) / (material.ior + 1.0);
-    var f90 = material.specular * texels[specular_slot].a;
+    let tint = select(vec3f(1.0), material.specular_color, sets_specular) * texels[specular_color_slot].rgb;
+    let ior = select(1.5, material.ior, sets_specular);
+    let head_on = (ior - 1.0) / (ior + 1.0);
+    var f90 = select(1.0, material.specular, sets_specular) * texels[specular_slot].a;
     var f0 = min(head_on * head_on * tint, vec3f(1.0)) * f90;
     var roughness = material.roughness * texels[roughness_slot].g;
     var metallic = saturate(material.metallic * texels[metallic_slot].b);
@@ -112,18 +116,23 @@ struct Surroundings {
 }
 
 fn surroundings(surface: Surface, point: Point) -> Surroundings {
-    let occlusion = mix(1.0, texels[occlusion_slot].r, material.occlusion_strength);
+    let occlusion = select(mix(1.0, texels[occlusion_slot].r, material.occlusion_strength), 1.0, occlusion_slot == NO_SLOT);
     let lobe = surface.specular;
 #if BEAMS
     let axis = unit_or_zero(lobe_axis(lobe.normal, point.toward_eye, lobe.roughness));
     let open = openness(point, lobe.normal, axis, lobe.roughness);
     let diffuse = min(open.diffuse, vec4f(occlusion));
     let specular = min(open.specular, vec4f(occlusion));
-    // What is in the way is taken to be as bright as the point itself: Stewart and Langer,
-    // "Towards Accurate Recovery of Shape from Shading under Diffuse Lighting", 1997.
-    let reflectance = saturate(surface.diffuse + surface.transmitted + lobe.albedo);
-    let arriving = diffuse_light(lobe.normal) * diffuse.rgb / max(1.0 - reflectance * (1.0 - diffuse.a), vec3f(1e-3));
-    return Surroundings(arriving, specular.rgb, reflectance * arriving * (1.0 - specular.a));
+    // What is in the way is taken to be a greyer copy of this surface, under all of the sky's light
+    // and half as shaded. The sum of its bounces is from Stewart and Langer, "Towards Accurate
+    // Recovery of Shape from Shading under Diffuse Lighting", 1997.
+    let own = saturate(surface.diffuse + surface.transmitted + lobe.albedo);
+    let reflectance = mix(own, vec3f(dot(own, vec3f(1.0 / 3.0))), 0.5);
+    let its_shade = (1.0 - diffuse.a) / 2.0;
+    let facing = diffuse_light(lobe.normal);
+    let sky = (facing + diffuse_light(-lobe.normal)) / 2.0;
+    let neighbour = reflectance * sky * (1.0 - its_shade) / (1.0 - reflectance * its_shade);
+    return Surroundings(facing * diffuse.rgb + neighbour * (1.0 - diffuse.a), specular.rgb, neighbour * (1.0 - specular.a));
 #else
     return Surroundings(diffuse_light(lobe.normal) * occlusion, vec3f(occlusion), vec3f(0.0));
 #end
@@ -200,7 +209,9 @@ fn shaded(in: Varyings, point: Point, base: vec3f, steps: mat2x3f) -> vec3f {
 #if SHEEN
     color = color * (1.0 - largest(surface.sheen_color) * surface.sheen_albedo) + surface.sheen_color * layers.sheen;
 #end
-    color += material.emissive * texels[emissive_slot].rgb * view.exposure;
+    if emits {
+        color += material.emissive * texels[emissive_slot].rgb * view.exposure;
+    }
 #if CLEARCOAT
     color = mix(color, color * (1.0 - surface.clearcoat.albedo) + layers.clearcoat, surface.clearcoat_weight);
 #end

@@ -21,7 +21,7 @@ struct Point {
 fn point_of(in: Varyings, is_front: bool) -> Point {
     var point: Point;
     point.relative = in.relative;
-    point.toward_eye = toward_camera(view.camera, in.relative);
+    point.toward_eye = eye_direction(in.relative);
 #if POINTS LINES
     point.facet = point.toward_eye;
 #else
@@ -60,7 +60,7 @@ fn point_of(in: Varyings, is_front: bool) -> Point {
 }
 
 fn is_cut_off(point: Point) -> bool {
-    let depth = depth_from(view.camera, point.relative);
+    let depth = eye_depth(point.relative);
     return cuts && (depth < view.near || depth > view.far);
 }
 

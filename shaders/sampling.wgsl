@@ -7,6 +7,8 @@ const AT_LEVEL = 1u;
 const BY_TAPS = 2u;
 
 override sampling: u32 = BY_SAMPLER;
+// Whether the view has a mip bias or a fixed level.
+override shifts_mips: bool = false;
 
 // The ellipse that a pixel covers on a texture, in texels.
 struct Footprint {
@@ -36,14 +38,14 @@ struct Taps {
 }
 
 fn taps_of(uv: vec2f, uv_dx: vec2f, uv_dy: vec2f, size: vec2f) -> Taps {
-    if view.mip_level >= 0.0 {
+    if shifts_mips && view.mip_level >= 0.0 {
         return Taps(uv, vec2f(0.0), 1.0, view.mip_level);
     }
     let footprint = footprint_of(uv_dx * size, uv_dy * size);
     // A tap is never narrower than a texel, and a nearly round footprint needs only one.
     let count = clamp(ceil(footprint.long / max(footprint.short, 1.0) - 0.2), 1.0, view.max_taps);
     let step = footprint.long_axis / (size * count);
-    let level = log2(max(footprint.long / count, footprint.short)) + view.mip_bias;
+    let level = log2(max(footprint.long / count, footprint.short)) + select(0.0, view.mip_bias, shifts_mips);
     return Taps(uv - step * (count - 1.0) / 2.0, step, count, level);
 }
 
@@ -62,5 +64,8 @@ fn sample_image(image: texture_2d<f32>, image_sampler: sampler, uv: vec2f, size:
     if sampling == AT_LEVEL {
         return textureSampleLevel(image, image_sampler, uv, view.mip_level);
     }
-    return textureSampleBias(image, image_sampler, uv, view.mip_bias);
+    if shifts_mips {
+        return textureSampleBias(image, image_sampler, uv, view.mip_bias);
+    }
+    return textureSample(image, image_sampler, uv);
 }

@@ -31,3 +31,14 @@ struct View {
 }
 
 @group(0) @binding(0) var<uniform> view: View;
+
+override is_parallel: bool = false;
+
+// The eye is the origin of relative positions, which spares reading the camera's own position.
+fn eye_depth(relative: vec3f) -> f32 {
+    return dot(relative, view.camera.ahead);
+}
+
+fn eye_direction(relative: vec3f) -> vec3f {
+    return normalize(select(-relative, view.camera.second.xyz, is_parallel));
+}

@@ -69,6 +69,7 @@ fn random_surface(rng: &mut fastrand::Rng) -> SurfaceKey {
         depth_maps: extras > 1,
         slides: extras > 2,
         backdrop: true,
+        turns_env: true,
     };
     let channels = [Channel::Range, Channel::Ids, Channel::Normals][..rng.usize(1..=3)].to_vec();
     let product = match is_color {
@@ -79,7 +80,14 @@ fn random_surface(rng: &mut fastrand::Rng) -> SurfaceKey {
         .choice([Topology::Triangles, Topology::Triangles, Topology::Lines, Topology::Points])
         .unwrap();
     SurfaceKey {
-        pass: PassKey { product, depth: DEPTH, exact_depth: rng.bool(), cuts: rng.bool() },
+        pass: PassKey {
+            product,
+            depth: DEPTH,
+            exact_depth: rng.bool(),
+            cuts: rng.bool(),
+            is_parallel: false,
+            shifts_mips: true,
+        },
         vertex: VertexKey {
             topology,
             normals: rng.bool(),
@@ -175,7 +183,7 @@ fn host_and_shader_structs_have_the_same_layout() {
     );
     assert_eq!(
         in_shader("Lighting"),
-        layout!(LightingUniform: env_from_world tiles behind_glass atlas_scale paint_count source_count)
+        layout!(LightingUniform: env_from_world behind_glass atlas_scale paint_count source_count)
     );
     assert_eq!(
         in_shader("Source"),

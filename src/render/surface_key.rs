@@ -6,7 +6,7 @@ use super::lighting::LightingKey;
 use super::material::{Coverage, MaterialKey, Role, SolidKind};
 use super::passes::{Channel, LIGHT_FORMAT};
 use super::pipelines::Recipe;
-use super::plan::Instance;
+use super::plan::{Instance, Job, Planes, Window};
 use super::sampling::Method;
 use super::shader::Module;
 use crate::{DepthBuffer, Shading, Topology};
@@ -28,6 +28,27 @@ pub(super) struct PassKey {
     pub exact_depth: bool,
     /// The fragment stage applies the camera's planes.
     pub cuts: bool,
+    pub is_parallel: bool,
+    pub shifts_mips: bool,
+}
+
+impl PassKey {
+    pub(super) fn of(
+        product: Product,
+        depth: DepthKey,
+        job: &Job,
+        window: &Window,
+        planes: &Planes,
+    ) -> Self {
+        Self {
+            product,
+            depth,
+            exact_depth: planes.exact_depth,
+            cuts: planes.cuts,
+            is_parallel: job.camera.is_parallel(),
+            shifts_mips: job.look.mip_level.is_some() || job.mip_bias(window) != 0.0,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -193,6 +214,11 @@ impl SurfaceKey {
         let mut constants = vec![
             ("two_sided", u32::from(self.two_sided && self.vertex.normals)),
             ("cuts", self.pass.cuts.into()),
+            ("is_parallel", self.pass.is_parallel.into()),
+            ("shifts_mips", self.pass.shifts_mips.into()),
+            ("moves_maps", material.moves_maps.into()),
+            ("sets_specular", material.sets_specular.into()),
+            ("emits", material.emits.into()),
             ("sampling", material.method as u32),
             ("alpha_mode", material.coverage as u32),
             ("slot_uvs", material.slot_uvs),
@@ -204,15 +230,17 @@ impl SurfaceKey {
         ];
         let slots = Role::CONSTANTS.into_iter().zip(material.role_slots);
         constants.extend(slots.filter_map(|(name, slot)| Some((name, u32::from(slot?)))));
-        constants.push(match &self.pass.product {
-            Product::Color { shading, .. } => {
-                ("shown", DIAGNOSTICS.iter().position(|known| known == shading).unwrap_or(0) as u32)
+        match &self.pass.product {
+            Product::Color { shading, lighting, .. } => {
+                let shown = DIAGNOSTICS.iter().position(|known| known == shading).unwrap_or(0);
+                constants
+                    .extend([("shown", shown as u32), ("turns_env", lighting.turns_env.into())]);
             }
-            Product::Geometry { channels, .. } => (
+            Product::Geometry { channels, .. } => constants.push((
                 "channels",
                 channels.iter().rev().fold(0, |bits, &channel| bits << 4 | channel as u32),
-            ),
-        });
+            )),
+        }
         constants.into_iter().map(|(name, value)| (name, f64::from(value))).collect()
     }
 

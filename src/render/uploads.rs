@@ -125,9 +125,9 @@ impl Uploads {
         let atlas = environment.atlas()?;
         let upload = || {
             // A CPU adapter fetches these 32 bits much faster than four half floats.
-            let texels: Vec<u32> = atlas.texels.iter().map(shared_exponent).collect();
+            let (size, texels) = atlas.image(shared_exponent);
             gpu.filled(
-                Shape::upload(atlas.size, TextureFormat::Rgb9e5Ufloat),
+                Shape::upload(size, TextureFormat::Rgb9e5Ufloat),
                 &[bytemuck::cast_slice(&texels)],
             )
         };

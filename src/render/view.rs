@@ -95,8 +95,6 @@ impl ViewUniform {
         let pinhole = &window.pinhole;
         let eye = camera.pose.eye;
         let eye_from_relative = glam::DMat4::from_mat3(pinhole.pose.world_from_eye.transpose());
-        // One sample among the finer pixels behind a lens must still stand for a whole pixel.
-        let is_picked = window.scale > 1.0 && job.samples == 1;
         Self {
             clip_from_relative: (pinhole.clip_from_eye(planes.near, planes.far, job.depth_buffer)
                 * eye_from_relative)
@@ -113,7 +111,7 @@ impl ViewUniform {
             line_width: look.line_width * window.scale,
             clip_near: planes.near as f32,
             mip_level: look.mip_level.unwrap_or(-1.0),
-            mip_bias: look.mip_bias + if is_picked { window.scale.log2() } else { 0.0 },
+            mip_bias: job.mip_bias(window),
             max_taps: max_taps(look) as f32,
             exposure: look.gain(),
             focal: if pinhole.is_parallel() {

@@ -7,13 +7,12 @@ mod sources;
 mod sun;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat3, DQuat, DVec3, UVec2, Vec2, Vec4};
+use glam::{DMat3, DQuat, DVec3, Vec4};
 use wgpu::TextureView;
 
 use super::Renderer;
 use super::gpu::{Gpu, Group, Resource};
 use super::sampling::{SamplerKey, Sampling};
-use crate::scene::environment::atlas::TILES;
 use crate::scene::environment::beams::BEAMS;
 use crate::{Camera, Environment, Error, Look, Map, Result, Scene, Shading, Wrap};
 #[cfg(test)]
@@ -31,6 +30,7 @@ pub(super) struct LightingKey {
     pub depth_maps: bool,
     pub slides: bool,
     pub backdrop: bool,
+    pub turns_env: bool,
 }
 
 /// Laid out as in shaders/lighting.wgsl.
@@ -38,7 +38,6 @@ pub(super) struct LightingKey {
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(super) struct LightingUniform {
     pub env_from_world: [Vec4; 3],
-    pub tiles: [Vec4; TILES],
     pub behind_glass: Vec4,
     pub atlas_scale: f32,
     pub paint_count: u32,
@@ -48,6 +47,7 @@ pub(super) struct LightingUniform {
 
 pub(super) struct Lighting {
     uniform: wgpu::Buffer,
+    turns_env: bool,
     clamped: wgpu::Sampler,
     atlas: Option<TextureView>,
     sources: Option<(wgpu::Buffer, u32)>,
@@ -79,6 +79,7 @@ impl Lighting {
             depth_maps: self.depth_maps.is_some(),
             slides: self.slides.is_some(),
             backdrop: backdrop.is_some(),
+            turns_env: self.turns_env,
         };
         (key, gpu.group(&resources))
     }
@@ -130,6 +131,7 @@ impl Renderer {
         });
         Ok(Lighting {
             uniform: self.gpu.uniform(&uniform),
+            turns_env: uniform.env_from_world != columns(DMat3::IDENTITY),
             clamped: self.clamped_sampler(),
             atlas,
             sources: (!sources.is_empty()).then(|| {
@@ -152,14 +154,6 @@ impl Renderer {
     ) -> Result<TextureView> {
         let environment = scene.environment.clone().unwrap_or_else(Environment::studio);
         let atlas = environment.atlas()?;
-        let size = UVec2::from(atlas.size).as_vec2();
-        uniform.tiles = atlas.tiles.map(|tile| {
-            let (first, span) = (
-                (UVec2::from(tile.corner).as_vec2() + 0.5) / size,
-                Vec2::splat((tile.side - 1) as f32) / size,
-            );
-            Vec4::new(first.x, first.y, span.x, span.y)
-        });
         if scene.environment.is_some() {
             uniform.atlas_scale = atlas.scale * look.env_intensity * look.gain();
         }

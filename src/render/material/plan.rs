@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Affine2, Vec3};
 
 use crate::render::sampling::{Method, Sampling};
 use crate::scene::mips::Encoding;
@@ -101,6 +101,7 @@ pub(in crate::render) struct MaterialKey {
     pub role_slots: [Option<u8>; Role::CONSTANTS.len()],
     pub slot_uvs: u32,
     pub plain_slots: u16,
+    pub moves_maps: bool,
     pub layers: u8,
     pub layer_blends: u8,
     pub layer_ends: u8,
@@ -109,6 +110,8 @@ pub(in crate::render) struct MaterialKey {
     pub bump: bool,
     pub is_lit: bool,
     pub specular_glossiness: bool,
+    pub sets_specular: bool,
+    pub emits: bool,
     pub clearcoat: bool,
     pub sheen: bool,
     pub transmission: bool,
@@ -270,6 +273,7 @@ impl<'a> Plan<'a> {
         }
         self.key.slot_uvs |= (uv as u32) << (2 * slot);
         self.key.plain_slots |= u16::from(sampling.is_plain(map)) << slot;
+        self.key.moves_maps |= map.transform != Affine2::IDENTITY;
         self.slots.push((map, encoding));
         Some(slot)
     }
@@ -312,6 +316,9 @@ fn features(material: &Material, purpose: Purpose) -> MaterialKey {
         }),
         is_lit,
         specular_glossiness: is_lit && material.specular_glossiness,
+        sets_specular: is_lit
+            && (material.ior, material.specular, material.specular_color) != (1.5, 1.0, Vec3::ONE),
+        emits: is_lit && material.emissive != Vec3::ZERO,
         clearcoat: is_lit && material.clearcoat > 0.0,
         sheen: is_lit && material.sheen_color != Vec3::ZERO,
         transmission: is_glass(material, purpose),

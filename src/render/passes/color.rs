@@ -122,15 +122,9 @@ impl Renderer {
             buffer: job.depth_buffer,
             samples: job.samples,
         };
-        let key = |lighting| PassKey {
-            product: Product::Color {
-                shading: job.look.shading,
-                affine: job.look.affine,
-                lighting,
-            },
-            depth,
-            exact_depth: planes.exact_depth,
-            cuts: planes.cuts,
+        let key = |lighting| {
+            let Look { shading, affine, .. } = *job.look;
+            PassKey::of(Product::Color { shading, affine, lighting }, depth, job, window, &planes)
         };
         // Blended surfaces beyond the farthest glass are drawn first, so that they show through it.
         let first_glass =

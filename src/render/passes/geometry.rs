@@ -113,15 +113,10 @@ impl Renderer {
         let (list, planes) = job.plan(window);
         let stage = self.stage(job, window, &planes, &list);
         let channels = targets.iter().map(|&(channel, _)| channel).collect();
-        let key = PassKey {
-            product: Product::Geometry {
-                channels,
-                behind_lens: job.camera.lens() != Lens::Pinhole,
-            },
-            depth: DepthKey { format: DEPTH_FORMAT, buffer: job.depth_buffer, samples: 1 },
-            exact_depth: planes.exact_depth,
-            cuts: planes.cuts,
-        };
+        let product =
+            Product::Geometry { channels, behind_lens: job.camera.lens() != Lens::Pinhole };
+        let depth = DepthKey { format: DEPTH_FORMAT, buffer: job.depth_buffer, samples: 1 };
+        let key = PassKey::of(product, depth, job, window, &planes);
         let batches = self.ready(job, &stage, &key, None, &list.opaque)?;
         let depth = self.scratch("depth", Shape::attachment(room, DEPTH_FORMAT, 1));
         let clears = window.corner == [0, 0];

@@ -53,6 +53,12 @@ impl Job<'_> {
         (DrawList::of(self, window, &seen), planes)
     }
 
+    pub(super) fn mip_bias(&self, window: &Window) -> f32 {
+        // One sample among the finer pixels behind a lens must still stand for a whole pixel.
+        let is_picked = window.scale > 1.0 && self.samples == 1;
+        self.look.mip_bias + if is_picked { window.scale.log2() } else { 0.0 }
+    }
+
     /// What the depth view spans. It is the same for every tile of a picture.
     pub(super) fn depth_range(&self) -> Vec2 {
         if self.purpose != Purpose::Color(Shading::Depth) {

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::screen::Screen;
-use super::triangle::{Form, Outline, TILE, at_tile_center, span, widened};
+use super::triangle::{Crossings, Form, Outline, TILE, at_tile_center, widened};
 
 /// How far the device may put an edge from where it is put here, in pixels.
 const MARGIN: f64 = 0.125;
@@ -65,35 +65,25 @@ impl Occluder {
         })
     }
 
-    /// The tiles of a row whose centres lie within `reach` pixels of it.
-    fn span(&self, row: usize, reach: f64) -> Range<usize> {
-        let [a, b, c, d] = self.limits;
-        let limits = [widened(a, reach), widened(b, reach), widened(c, reach), widened(d, reach)];
-        span(&limits, row, &self.outline.columns)
-    }
-
-    /// Raises the tiles that it covers whole, and returns them.
-    fn draw_inside(&self, row: usize, tiles: &mut [f32]) -> Range<usize> {
-        let inside = self.span(row, -HALF_TILE);
+    /// Raises the tiles that it covers whole.
+    fn draw_inside(&self, row: usize, inside: Range<usize>, tiles: &mut [f32]) {
         let first = at_tile_center(widened(self.nearness, -HALF_TILE), inside.start, row) as f32;
         let step = (self.nearness.x * TILE as f64) as f32;
-        for (steps, tile) in tiles[inside.clone()].iter_mut().enumerate() {
+        for (steps, tile) in tiles[inside].iter_mut().enumerate() {
             let nearness = first + step * steps as i32 as f32;
             *tile = if nearness > *tile { nearness } else { *tile };
         }
-        inside
     }
 
     /// Raises the samples of the tiles that its edges cross, unless it is hidden there.
     fn draw_edges(
         &self,
         row: usize,
-        inside: Range<usize>,
+        [touched, inside]: [Range<usize>; 2],
         tiles: &[f32],
         lines: &[(Vec4, f32)],
         samples: &mut [Vec4],
     ) {
-        let touched = self.span(row, HALF_TILE);
         let inside = if inside.is_empty() { touched.end..touched.end } else { inside };
         for column in (touched.start..inside.start).chain(inside.end..touched.end) {
             if at_tile_center(widened(self.nearness, HALF_TILE), column, row)
@@ -114,6 +104,9 @@ impl Occluder {
         }
     }
 }
+
+/// An occluder, and the tiles of one row that it touches and that it covers.
+type Piece = (usize, [Range<usize>; 2]);
 
 /// What of a triangle may show.
 pub(super) enum Visible {
@@ -140,7 +133,13 @@ impl Occlusion {
             for (edge, [_, backwards]) in occluder.limits.iter_mut().zip(occluder.names) {
                 edge.z -= if names.contains(&backwards) { 0.0 } else { MARGIN };
             }
-            occluder.outline.rows.clone().for_each(|row| by_row[row].push(index));
+            let (crossings, columns) = (Crossings::of(occluder.limits), &occluder.outline.columns);
+            for row in occluder.outline.rows.clone() {
+                let touched = crossings.span(row, HALF_TILE, columns);
+                if !touched.is_empty() {
+                    by_row[row].push((index, [touched, crossings.span(row, -HALF_TILE, columns)]));
+                }
+            }
         }
         // A tile's samples, four side by side, measured from its centre.
         let across = Vec4::new(-2.0, -1.0, 0.0, 1.0);
@@ -150,15 +149,14 @@ impl Occlusion {
             .collect();
         let mut tiles = vec![0.0; columns * rows];
         let draw_row =
-            |samples: &mut Vec<Vec4>,
-             (row, (tiles, indices)): (usize, (&mut [f32], Vec<usize>))| {
+            |samples: &mut Vec<Vec4>, (row, (tiles, pieces)): (usize, (&mut [f32], Vec<Piece>))| {
                 samples.clear();
                 samples.resize(columns * lines.len(), Vec4::ZERO);
-                let in_row = || indices.iter().map(|&index| &occluders[index]);
-                let insides: Vec<_> =
-                    in_row().map(|occluder| occluder.draw_inside(row, tiles)).collect();
-                for (occluder, inside) in in_row().zip(insides) {
-                    occluder.draw_edges(row, inside, tiles, &lines, samples);
+                for (index, [_, inside]) in &pieces {
+                    occluders[*index].draw_inside(row, inside.clone(), tiles);
+                }
+                for (index, spans) in pieces {
+                    occluders[index].draw_edges(row, spans, tiles, &lines, samples);
                 }
                 for (tile, samples) in tiles.iter_mut().zip(samples.chunks_exact(lines.len())) {
                     *tile =
@@ -212,19 +210,26 @@ impl Occlusion {
         if !forms.nearness.is_finite() {
             return Visible::Anything;
         }
-        let edges = forms.edges.map(|edge| widened(edge, HALF_TILE + 0.5));
+        let [a, b, c] = forms.edges;
+        let crossings = Crossings::of([a, b, c, c]);
+        let span = |row, within: &Range<usize>| crossings.span(row, HALF_TILE + 0.5, within);
         let nearness = widened(forms.nearness, HALF_TILE + 0.5);
         let is_small = outline.pixels < (TILES_A_DRAW * TILE * TILE) as f64;
         let (mut left, mut right, mut top, mut bottom, mut touched) =
             (usize::MAX, 0, usize::MAX, 0, 0);
         for row in outline.rows.clone() {
-            let covered = span(&edges, row, &outline.columns);
+            let covered = span(row, &outline.columns);
             let nearest = |column: usize| at_tile_center(nearness, column, row);
             let shows = |&column: &usize| {
                 nearest(column).min(outline.nearest)
                     >= f64::from(self.tiles[row * self.columns + column])
             };
             touched += covered.len();
+            let tiles = &self.tiles[row * self.columns..][covered.clone()];
+            let nearest_end = nearest(covered.start).max(nearest(covered.end.saturating_sub(1)));
+            if nearest_end.min(outline.nearest) < f64::from(least(tiles)) {
+                continue;
+            }
             let Some(first) = covered.clone().find(shows) else { continue };
             let last = covered.clone().rfind(shows).unwrap_or(first);
             if is_small || nearest(first).max(nearest(last)).min(outline.nearest) > too_near {
@@ -236,7 +241,7 @@ impl Occlusion {
         if left >= right {
             return Visible::Nothing;
         }
-        let kept: usize = (top..bottom).map(|row| span(&edges, row, &(left..right)).len()).sum();
+        let kept: usize = (top..bottom).map(|row| span(row, &(left..right)).len()).sum();
         if touched < kept + TILES_A_DRAW {
             return Visible::Anything;
         }
@@ -249,4 +254,11 @@ impl Occlusion {
             bottom.min(screen.size[1]) - top,
         ])
     }
+}
+
+/// Four at a time, which the compiler would not dare.
+fn least(values: &[f32]) -> f32 {
+    let (fours, rest) = values.as_chunks::<4>();
+    let lanes = fours.iter().fold(Vec4::MAX, |least, &four| least.min(four.into()));
+    rest.iter().fold(lanes, |least, &value| least.min(Vec4::splat(value))).min_element()
 }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3, UVec2, Vec3, Vec3Swizzles, Vec4Swizzles};
+use glam::{BVec4A, DVec2, DVec3, DVec4, UVec2, Vec3, Vec3Swizzles, Vec4, Vec4Swizzles};
 
 use super::screen::Screen;
 
@@ -85,20 +85,42 @@ pub(super) fn at_tile_center(form: Form, column: usize, row: usize) -> f64 {
     form.x * center(column) + form.y * center(row) + form.z
 }
 
-/// The tiles of a row at whose centres no form is negative.
-#[inline]
-pub(super) fn span(forms: &[Form], row: usize, within: &Range<usize>) -> Range<usize> {
-    let (mut first, mut end) = (within.start as i32, within.end as i32);
-    for &form in forms {
-        let at_start = at_tile_center(form, 0, row);
-        let after_crossing = (1.0 - at_start / (form.x * TILE as f64)) as i32;
-        if form.x > 0.0 {
-            first = first.max(after_crossing);
-        } else if form.x < 0.0 {
-            end = end.min(after_crossing);
-        } else if at_start < 0.0 {
-            return 0..0;
+/// Where four forms, one a lane, cross the rows of tiles.
+#[derive(Clone, Copy)]
+pub(super) struct Crossings {
+    /// One more than the column of the crossing in row 0.
+    start: Vec4,
+    per_row: Vec4,
+    /// For each pixel by which the form is widened.
+    per_pixel: Vec4,
+    rises: BVec4A,
+}
+
+impl Crossings {
+    pub(super) fn of(forms: [Form; 4]) -> Self {
+        let lanes = |part: fn(Form) -> f64| {
+            let [a, b, c, d] = forms;
+            DVec4::new(part(a), part(b), part(c), part(d))
+        };
+        let (x, y, z) = (lanes(|form| form.x), lanes(|form| form.y), lanes(|form| form.z));
+        // A level edge is tilted by too little to matter, so that it crosses far away.
+        let x = x.abs().max((y.abs() + z.abs()) * 1e-12 + 1e-100).copysign(x);
+        let columns = (-x * TILE as f64).recip();
+        Self {
+            start: (((x + y) * (TILE / 2) as f64 + z) * columns + 1.0).as_vec4(),
+            per_row: (y * TILE as f64 * columns).as_vec4(),
+            per_pixel: ((x.abs() + y.abs()) * columns).as_vec4(),
+            rises: x.signum().as_vec4().cmpgt(Vec4::ZERO),
         }
     }
-    if first < end { first as usize..end as usize } else { 0..0 }
+
+    /// The tiles of a row at whose centres no form is negative, once widened by `reach` pixels.
+    #[inline(always)]
+    pub(super) fn span(&self, row: usize, reach: f64, within: &Range<usize>) -> Range<usize> {
+        let at = self.start + self.per_row * row as i32 as f32 + self.per_pixel * reach as f32;
+        let first = Vec4::select(self.rises, at, Vec4::ZERO).max_element() as i32;
+        let end = Vec4::select(self.rises, Vec4::MAX, at).min_element() as i32;
+        let (first, end) = (first.max(within.start as i32), end.min(within.end as i32));
+        if first < end { first as usize..end as usize } else { 0..0 }
+    }
 }

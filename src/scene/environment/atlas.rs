@@ -2,7 +2,7 @@
 //!
 //! Light is stored in octahedral tiles, which need no trigonometry to look up. Texel centres lie on
 //! a tile's very edge, where the two sides of each fold hold the same direction, so that bilinear
-//! filtering has no seam. The sharpest tile stands on the left, and the others fill columns.
+//! filtering has no seam.
 
 use glam::{Vec2, Vec3A};
 use half::f16;
@@ -13,47 +13,43 @@ pub(crate) const ROUGHNESS_LEVELS: usize = 11;
 pub(super) const IRRADIANCE: usize = ROUGHNESS_LEVELS;
 /// The table of the BRDFs' integrals.
 pub(super) const DFG: usize = ROUGHNESS_LEVELS + 1;
-pub(crate) const TILES: usize = ROUGHNESS_LEVELS + 2;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Tile {
-    pub corner: [u32; 2],
-    pub side: u32,
-}
+const TILES: usize = ROUGHNESS_LEVELS + 2;
 
 pub(crate) struct Atlas {
-    pub tiles: [Tile; TILES],
-    pub size: [u32; 2],
-    pub texels: Vec<[f16; 4]>,
+    pub(super) sides: [u32; TILES],
+    /// Tile after tile, each by rows.
+    pub(super) texels: Vec<[f16; 4]>,
     /// What stored light is multiplied by, since a sun can exceed the largest half float.
     pub scale: f32,
 }
 
 impl Atlas {
-    /// A black atlas whose sharpest tile has `sharpest` texels a side.
-    pub(super) fn blank(sharpest: u32) -> Self {
-        // Odd sides put a texel on each pole and a row of them on each fold.
+    /// An atlas with no texels yet, whose sharpest tile has `sharpest` a side: at least 129.
+    pub(super) fn empty(sharpest: u32) -> Self {
+        // Odd sides put a texel on each pole and a row of them on each fold. `tile_start` in
+        // shaders/environment.wgsl sums these.
         let sides = [sharpest, sharpest.min(257), 129, 65, 65, 33, 33, 33, 33, 33, 33, 33, 33];
-        let (mut corner, mut column_width) = ([0, 0], 0);
-        let height = sharpest.max(129);
-        let tiles = sides.map(|side| {
-            if corner[1] + side > height {
-                (corner, column_width) = ([corner[0] + column_width, 0], 0);
-            }
-            let tile = Tile { corner, side };
-            corner[1] += side;
-            column_width = column_width.max(side);
-            tile
-        });
-        let size = [corner[0] + column_width, height];
-        Self { tiles, size, texels: vec![[f16::ZERO; 4]; (size[0] * size[1]) as usize], scale: 1.0 }
+        Self { sides, texels: Vec::new(), scale: 1.0 }
     }
 
-    pub(super) fn fill(&mut self, tile: usize, texels: &[[f16; 4]]) {
-        let Tile { corner: [x, y], side } = self.tiles[tile];
-        for (row, y) in texels.chunks_exact(side as usize).zip(y..) {
-            self.texels[(y * self.size[0] + x) as usize..][..row.len()].copy_from_slice(row);
+    pub(super) fn tile(&self, tile: usize) -> &[[f16; 4]] {
+        let area = |side: &u32| (side * side) as usize;
+        &self.texels[self.sides[..tile].iter().map(area).sum()..][..area(&self.sides[tile])]
+    }
+
+    /// The size and texels of the image in which the tiles stand side by side along the top.
+    pub(crate) fn image(&self, encode: impl Fn(&[f16; 4]) -> u32) -> ([u32; 2], Vec<u32>) {
+        let size = [self.sides.iter().sum(), self.sides[0]];
+        let mut image = vec![0; (size[0] * size[1]) as usize];
+        let mut left = 0;
+        for (tile, side) in self.sides.map(|side| side as usize).into_iter().enumerate() {
+            let rows = image.chunks_exact_mut(size[0] as usize);
+            for (row, texels) in rows.zip(self.tile(tile).chunks_exact(side)) {
+                row[left..].iter_mut().zip(texels).for_each(|(to, from)| *to = encode(from));
+            }
+            left += side;
         }
+        (size, image)
     }
 }
 

@@ -2,6 +2,7 @@
 //! median cut (Debevec, "A Median Cut Algorithm for Light Probe Sampling", 2005).
 
 use glam::Vec3A;
+use half::f16;
 
 use super::atlas::{Atlas, direction, fraction};
 
@@ -31,18 +32,16 @@ pub(super) fn of(atlas: &Atlas) -> Vec<Beam> {
 }
 
 fn texels(atlas: &Atlas) -> Vec<Beam> {
-    let tile = atlas.tiles[TILE];
-    let texel = |index: u32| {
-        let [x, y] = [index % tile.side, index / tile.side];
-        let stored =
-            atlas.texels[((tile.corner[1] + y) * atlas.size[0] + tile.corner[0] + x) as usize];
-        let toward = direction(fraction(index, tile.side));
+    let side = atlas.sides[TILE];
+    let texel = |(stored, index): (&[f16; 4], u32)| {
+        let [x, y] = [index % side, index / side];
+        let toward = direction(fraction(index, side));
         // A texel on a fold has a twin.
-        let share = |at: u32| if at.is_multiple_of(tile.side - 1) { 0.5 } else { 1.0 };
+        let share = |at: u32| if at.is_multiple_of(side - 1) { 0.5 } else { 1.0 };
         let solid_angle = toward.abs().element_sum().powi(3) * share(x) * share(y);
         Beam { toward, light: Vec3A::from_slice(&stored.map(f32::from)) * solid_angle, solid_angle }
     };
-    let texels: Vec<Beam> = (0..tile.side * tile.side).map(texel).collect();
+    let texels: Vec<Beam> = atlas.tile(TILE).iter().zip(0..).map(texel).collect();
     let whole = merged(&texels);
     let brightness = (whole.light.element_sum() / 3.0).max(f32::MIN_POSITIVE);
     let scaled = |texel: Beam| Beam {

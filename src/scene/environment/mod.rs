@@ -1,6 +1,6 @@
 //! Light from infinitely far away.
 
-pub(crate) mod atlas;
+mod atlas;
 pub(crate) mod beams;
 mod dfg;
 mod panorama;

@@ -15,7 +15,7 @@ use crate::scene::mips::{reduce, to_halves};
 const FIRST_SUMMED_LEVEL: usize = 4;
 
 pub(super) fn atlas(panorama: &Panorama) -> Atlas {
-    let mut atlas = Atlas::blank((panorama.height().next_power_of_two()).clamp(128, 1024) + 1);
+    let mut atlas = Atlas::empty((panorama.height().next_power_of_two()).clamp(128, 1024) + 1);
     let brightest = panorama.levels[0]
         .texels
         .iter()
@@ -23,7 +23,7 @@ pub(super) fn atlas(panorama: &Panorama) -> Atlas {
     atlas.scale = (brightest / 60_000.0).max(1.0);
     let (fine, coarse) = (Sky::of(panorama, 48), Sky::of(panorama, 32));
     for tile in 0..=IRRADIANCE {
-        let side = atlas.tiles[tile].side;
+        let side = atlas.sides[tile];
         let alpha = (tile as f32 / (ROUGHNESS_LEVELS - 1) as f32).powi(2);
         let taps =
             lobe_taps(alpha, [1, 12, 64, 192].get(tile).copied().unwrap_or(0), PI / side as f32);
@@ -39,11 +39,11 @@ pub(super) fn atlas(panorama: &Panorama) -> Atlas {
             )
         };
         let texels: Vec<_> = (0..side * side).into_par_iter().map(texel).collect();
-        atlas.fill(tile, &texels);
+        atlas.texels.extend(texels);
     }
-    let side = atlas.tiles[DFG].side;
+    let side = atlas.sides[DFG];
     let texel = |index| to_halves(dfg::integrals(atlas::fraction(index, side)));
-    atlas.fill(DFG, &(0..side * side).into_par_iter().map(texel).collect::<Vec<_>>());
+    atlas.texels.par_extend((0..side * side).into_par_iter().map(texel));
     atlas
 }
 

@@ -36,12 +36,9 @@ pub(super) fn panorama() -> Texture {
 }
 
 pub(super) fn baked() -> Atlas {
-    let mut atlas = Atlas::blank(129);
     let stored = include_bytes!("../../../assets/studio.f16").as_chunks::<2>().0;
-    for (value, &bytes) in atlas.texels.as_flattened_mut().iter_mut().zip(stored) {
-        *value = f16::from_le_bytes(bytes);
-    }
-    atlas
+    let texels = stored.as_chunks::<4>().0.iter().map(|texel| texel.map(f16::from_le_bytes));
+    Atlas { texels: texels.collect(), ..Atlas::empty(129) }
 }
 
 #[cfg(test)]

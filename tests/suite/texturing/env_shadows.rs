@@ -7,7 +7,8 @@ use crate::scenes::Stage;
 
 const BALL: DVec3 = DVec3::new(0.0, 0.8, 0.0);
 const RADIUS: f64 = 0.5;
-const MATTE: &str = "specular = 0, base-color = 0.2";
+/// So dark that hardly any light bounces.
+const MATTE: &str = "specular = 0, base-color = 0.01";
 
 fn overcast() -> Stage {
     Stage::new().image("sky.png", [2, 1], |_, _| grey(255))
@@ -28,11 +29,11 @@ fn on_floor(setup: &Setup) -> impl Iterator<Item = (DVec2, DVec3)> + use<> {
 
 #[test]
 fn a_ball_hides_its_form_factor_of_an_even_sky() {
-    let setup = ball_over_floor(&overcast(), MATTE, "");
+    let setup = ball_over_floor(&overcast(), MATTE, "env-intensity = 100");
     let image = draw(&setup);
     let error = |(at, point): (DVec2, DVec3)| {
         let hidden = RADIUS.powi(2) * BALL.y / point.distance(BALL).powi(3);
-        (decoded(rgb(&image, at).x) / 0.2 - (1.0 - hidden) / (1.0 - 0.2 * hidden)).abs()
+        (decoded(rgb(&image, at).x) - (1.0 - hidden)).abs()
     };
     let errors: Vec<f64> = on_floor(&setup).map(error).collect();
     assert_at_most("mean share off", errors.iter().sum::<f64>() / errors.len() as f64, 0.015);
@@ -65,7 +66,7 @@ fn a_turned_skys_sun_and_a_lamp_each_cast_a_shadow_where_the_ray_caster_does() {
     let turned_sun = DVec3::new(longitude.sin() * level, up, -longitude.cos() * level);
     let lamp = DVec3::new(-1.0, 1.5, 0.0);
     let look = format!(
-        "env-rotation = 90\nenv-intensity = 1000\nshadows = true\n\
+        "env-rotation = 90\nenv-intensity = 1000\nexposure = 4\nshadows = true\n\
          [light]\ntype = 'directional'\ncolor = [0, 1, 0]\nposition = {lamp}"
     );
     let setup = ball_over_floor(&stage, MATTE, &look);
