@@ -22,4 +22,6 @@ picture filtering trilinear --filter trilinear
 picture filtering mip --shading mip
 picture shapes uv-checker --shading uv-checker
 picture shapes wireframe --shading wireframe
+picture shapes unshaded --shadows=false --env-intensity 1.5
+picture shapes env-shadows --shadows=false --env-intensity 1.5 --env-shadows
 picture faults faults-on --affine --depth-buffer conventional

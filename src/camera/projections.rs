@@ -19,6 +19,32 @@ impl Camera {
         Self::from_intrinsics(pose, Intrinsics::centered(focal, size), size)
     }
 
+    /// The focal length at which a lens spreads the named angle over so many pixels.
+    pub(super) fn spanning(
+        pose: Pose,
+        lens: Lens,
+        (name, degrees): (&str, f64),
+        pixels: u32,
+        size: [u32; 2],
+    ) -> Result<Self> {
+        check::finite("fisheye", lens.coefficients())?;
+        let half = check::positive(name, degrees)?.to_radians() / 2.0;
+        let edge =
+            lens.distort(DVec3::new(half.sin(), 0.0, half.cos())).filter(|_| half < lens.reach());
+        let edge = edge.ok_or_else(|| {
+            let most = 2.0 * lens.reach().to_degrees();
+            Error::invalid(
+                name,
+                format!("it must be under the {most:.1} degrees that this lens sees"),
+            )
+        })?;
+        Self::from_intrinsics(
+            pose,
+            Intrinsics::centered(f64::from(pixels) / 2.0 / edge.x, size),
+            size,
+        )
+    }
+
     /// A perspective camera from a focal length and the width of its sensor, in one unit. The
     /// sensor spans the image's width, and pixels are square.
     pub fn from_focal_length(

@@ -134,6 +134,14 @@ impl CameraSettings {
         self.build(Some(camera), camera.size, bounds, 1)
     }
 
+    /// The same view in an image of another size, which only intrinsics depend on.
+    pub(crate) fn resized(&self, from: [u32; 2], to: [u32; 2]) -> Result<Self> {
+        let Some(numbers) = &self.intrinsics else { return Ok(self.clone()) };
+        let camera = Camera::from_intrinsics(Pose::IDENTITY, intrinsics_from(numbers)?, from)?;
+        let k = camera.resized(to)?.intrinsics;
+        Ok(Self { intrinsics: Some(vec![k.fx, k.fy, k.cx, k.cy, k.skew]), ..self.clone() })
+    }
+
     /// `count` views around the [`pivot`](Self::pivot). With no eye, each sees the whole scene.
     pub fn turntable(&self, count: u32, size: [u32; 2], bounds: Bounds) -> Result<Vec<Camera>> {
         let first = self.build(None, size, bounds, count)?;
@@ -211,10 +219,14 @@ impl CameraSettings {
         depth: f64,
         size: [u32; 2],
     ) -> Result<Camera> {
+        let lens = self.lens()?.or(base.map(Camera::lens)).unwrap_or_default();
+        let is_fisheye = matches!(lens, Lens::Fisheye(_));
         let perspective = if let Some(oblique) = self.oblique {
             return Camera::oblique(pose, self.ortho.unwrap_or(1.0), oblique, depth, size);
         } else if let Some(height) = self.ortho {
             return Camera::orthographic(pose, height, size);
+        } else if let Some(fov) = self.min_fov.filter(|_| is_fisheye) {
+            Camera::spanning(pose, lens, ("min-fov", fov), size[0].min(size[1]), size)
         } else if let Some(fov) = self.min_fov {
             Camera::from_min_fov(pose, fov, size)
         } else if let Some(focal) = self.focal_mm {
@@ -227,10 +239,12 @@ impl CameraSettings {
             Camera::from_screen(pose.eye, screen_from(numbers)?, size)
         } else if let (None, Some(base)) = (self.fov, base) {
             return Ok(base.clone().with_pose(pose));
+        } else if is_fisheye {
+            Camera::spanning(pose, lens, ("fov", self.fov.unwrap_or(DEFAULT_FOV)), size[1], size)
         } else {
             Camera::perspective(pose, self.fov.unwrap_or(DEFAULT_FOV), size)
         };
-        perspective?.with_lens(base.map(Camera::lens).unwrap_or_default())
+        perspective?.with_lens(lens)
     }
 
     /// The width of the part of the sensor that the image covers.

@@ -10,6 +10,7 @@ use super::flags::values::{self, List};
 use super::flags::{self, SamplingFlags};
 use crate::batch::Claims;
 use crate::formats::pictures::Format;
+use crate::scene::Pixels;
 use crate::{
     Camera, CameraFile, Error, Headless, Homography, Lens, LoadOptions, Look, Result, Texture,
 };
@@ -75,7 +76,7 @@ impl Reproject {
         Format::of(&self.output, true)?;
         let look = self.sampling.over(Look::default());
         look.check()?;
-        let picture = Texture::load(&self.image)?;
+        let picture = self.picture()?;
         let mut inputs = vec![self.image.clone()];
         let warp = match &self.cameras {
             Some(path) => Warp::Cameras(self.cameras(path, picture.size(), &mut inputs)?.into()),
@@ -93,6 +94,15 @@ impl Reproject {
             Warp::Cameras(pair) => renderer.reproject_between(&picture, &pair[0], &pair[1], &look),
         };
         warped?.save(&self.output).map(|()| Status::Done)
+    }
+
+    fn picture(&self) -> Result<Texture> {
+        let file = Texture::load(&self.image)?;
+        let pixels = file.pixels()?.into_owned();
+        if !matches!(pixels, Pixels::Bytes(_)) {
+            log::warn!("{}: it has more than 8 bits a channel, and the result has 8", file.name());
+        }
+        Texture::decoded(file.name(), file.size(), pixels)
     }
 
     fn homography(&self) -> Result<Homography> {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use bytemuck::Pod;
 use image::codecs::hdr::HdrDecoder;
+use image::codecs::tiff::TiffDecoder;
 use image::{ColorType, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
@@ -57,11 +58,22 @@ fn guarded<T>(read: impl FnOnce() -> Result<T, String> + UnwindSafe) -> Result<T
 pub(super) fn unsupported_format(bytes: &[u8]) -> Option<String> {
     let name = match image::guess_format(bytes) {
         Ok(format) if !format.reading_enabled() => format.extensions_str().first()?.to_uppercase(),
+        Ok(ImageFormat::Tiff) if is_unusual_tiff(bytes) => {
+            "palette, grey-alpha and YCbCr TIFF".into()
+        }
+        _ if bytes.starts_with(b"version https://git-lfs") => {
+            return Some("this is a Git LFS pointer; `git lfs pull` fetches the image".into());
+        }
         _ if bytes.starts_with(b"DDS ") => "DDS".into(),
         _ if bytes.starts_with(b"8BPS") => "Photoshop".into(),
         _ => return None,
     };
     Some(format!("{name} images are not read; convert this one to PNG"))
+}
+
+fn is_unusual_tiff(bytes: &[u8]) -> bool {
+    let header = || TiffDecoder::new(Cursor::new(bytes)).map(drop);
+    matches!(std::panic::catch_unwind(header), Ok(Err(ImageError::Unsupported(_))))
 }
 
 fn sniff(bytes: &[u8]) -> Result<ImageFormat, String> {

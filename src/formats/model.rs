@@ -24,7 +24,7 @@ pub struct LoadOptions {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct LoadReport {
-    /// Every file that was read, the opened one first.
+    /// Every file that was read or that one of those names, the opened one first.
     pub files: Vec<PathBuf>,
     /// Faults that were worked around, each naming its file.
     pub warnings: Vec<String>,

@@ -18,7 +18,7 @@ pub(crate) struct Reader {
     finder: Finder,
     recorded: FxHashSet<PathBuf>,
     warned: FxHashSet<String>,
-    textures: FxHashMap<PathBuf, Option<Texture>>,
+    textures: FxHashMap<PathBuf, Result<Texture, String>>,
 }
 
 impl Reader {
@@ -104,6 +104,11 @@ impl Reader {
         Ok(self.find(from_file, reference)?.filter(|path| path.is_file()))
     }
 
+    /// Counts a file that is named but may never be read among the inputs, which no output replaces.
+    pub(crate) fn note(&mut self, from_file: &Path, reference: &str) {
+        self.find(from_file, reference).ok();
+    }
+
     /// Refuses a file that was found by listing a folder, if it is a link out of confinement.
     pub(crate) fn confined(&self, path: &Path) -> Result<()> {
         if self.finder.is_outside(path) {
@@ -115,34 +120,41 @@ impl Reader {
     /// The image that `from_file` refers to. One that is missing, or in a format that is not read,
     /// gives a warning and `None`.
     pub(crate) fn texture(&mut self, from_file: &Path, reference: &str) -> Result<Option<Texture>> {
-        let Some(path) = self.find_image(from_file, reference)? else { return Ok(None) };
-        if let Some(known) = self.textures.get(&path) {
-            return Ok(known.clone());
-        }
-        let bytes = self.read(&path)?;
-        let texture = match images::unsupported_format(&bytes) {
-            Some(cause) => self.warn(&path, cause).map(|()| None)?,
-            None => Some(images::texture_from_bytes(path.display().to_string(), bytes)?),
+        let (file, fault) = match self.find_file(from_file, reference)? {
+            Some(path) => match self.cached_texture(&path)? {
+                Ok(texture) => return Ok(Some(texture)),
+                Err(cause) => (path, cause),
+            },
+            None => {
+                let missing = references::missing(from_file, reference);
+                (from_file.to_owned(), format!("the texture {missing}"))
+            }
         };
-        self.textures.insert(path, texture.clone());
-        Ok(texture)
-    }
-
-    fn find_image(&mut self, from_file: &Path, reference: &str) -> Result<Option<PathBuf>> {
-        if let Some(path) = self.find_file(from_file, reference)? {
-            return Ok(Some(path));
-        }
-        let missing = format!("the texture {}", references::missing(from_file, reference));
         // Textures get converted while the files that name them stay as they were.
         let stem = references::unquoted(reference).rsplit_once('.').map(|(stem, _)| stem);
         for other in stem.iter().flat_map(|stem| images::EXTENSIONS.map(|e| format!("{stem}.{e}")))
         {
-            if let Some(path) = self.find_file(from_file, &other)? {
-                self.warn(from_file, format!("{missing}, but {} is there", path.display()))?;
-                return Ok(Some(path));
+            if let Some(path) = self.find_file(from_file, &other)?
+                && let Ok(texture) = self.cached_texture(&path)?
+            {
+                self.warn(&file, format!("{fault}, but {} is there", path.display()))?;
+                return Ok(Some(texture));
             }
         }
-        self.warn(from_file, missing).map(|()| None)
+        self.warn(&file, fault).map(|()| None)
+    }
+
+    /// The inner error says why a sound file is of a kind that is not read.
+    fn cached_texture(&mut self, path: &Path) -> Result<Result<Texture, String>> {
+        if !self.textures.contains_key(path) {
+            let bytes = self.read(path)?;
+            let texture = match images::unsupported_format(&bytes) {
+                Some(cause) => Err(cause),
+                None => Ok(images::texture_from_bytes(path.display().to_string(), bytes)?),
+            };
+            self.textures.insert(path.to_owned(), texture);
+        }
+        Ok(self.textures[path].clone())
     }
 
     /// Notes a fault that is worked around, once. Under `strict` it is an error.

@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
 use percent_encoding::percent_decode_str;
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::text;
 use crate::{Error, Result};
@@ -22,7 +23,7 @@ pub(super) struct Finder {
     home: PathBuf,
     /// `home` without links, where references may not leave it.
     fence: Option<PathBuf>,
-    /// Each folder's entries by their lower-case names.
+    /// Each folder's entries by their folded names.
     listings: FxHashMap<PathBuf, FxHashMap<String, OsString>>,
 }
 
@@ -108,7 +109,7 @@ impl Finder {
             path = match component {
                 Component::Normal(name) if !exact.exists() => {
                     let listing = self.listings.entry(path.clone()).or_insert_with(|| list(&path));
-                    path.join(listing.get(&name.to_string_lossy().to_lowercase())?)
+                    path.join(listing.get(&folded(&name.to_string_lossy()))?)
                 }
                 Component::CurDir if !path.as_os_str().is_empty() => path,
                 _ => exact,
@@ -122,8 +123,13 @@ fn list(folder: &Path) -> FxHashMap<String, OsString> {
     let entries = std::fs::read_dir(or_current(folder)).into_iter().flatten().flatten();
     let mut names: Vec<OsString> = entries.map(|entry| entry.file_name()).collect();
     names.sort();
-    let key = |name: &OsString| text::decode_narrow(name.as_encoded_bytes()).to_lowercase();
+    let key = |name: &OsString| folded(&text::decode_narrow(name.as_encoded_bytes()));
     names.into_iter().map(|name| (key(&name), name)).collect()
+}
+
+/// macOS writes an accent as a character of its own.
+fn folded(name: &str) -> String {
+    name.nfc().flat_map(char::to_lowercase).collect()
 }
 
 /// What a reference may stand for, with forward slashes.

@@ -5,7 +5,9 @@ use std::path::Path;
 use super::reader::Reader;
 use super::{LoadOptions, LoadReport, scene_file};
 use crate::scene::demo;
-use crate::{Background, Bounds, Camera, CameraFile, CameraSettings, Look, NodeId, Result, Scene};
+use crate::{
+    Background, Bounds, Camera, CameraFile, CameraSettings, Look, NodeId, Result, Scene, Up,
+};
 
 pub(crate) const USUAL_SIZE: [u32; 2] = [1280, 720];
 
@@ -67,6 +69,15 @@ impl Setup {
     /// Reads any number of scene files and models into one scene; none gives the demo. A later
     /// scene file's settings override an earlier one's. Warnings are left in the report.
     pub fn load_with(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Self> {
+        Self::load_upright(paths, options, None)
+    }
+
+    /// `up` overrides that of scene files, before they aim their cameras and projectors.
+    pub(crate) fn load_upright(
+        paths: &[impl AsRef<Path>],
+        options: &LoadOptions,
+        up: Option<Up>,
+    ) -> Result<Self> {
         if paths.is_empty() {
             return Self::demo();
         }
@@ -74,7 +85,7 @@ impl Setup {
         for path in paths.iter().map(AsRef::as_ref) {
             let mut reader = Reader::new(options, path);
             if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-                scene_file::read(&mut reader, path, &mut setup)?;
+                scene_file::read(&mut reader, path, up, &mut setup)?;
             } else if paths.len() == 1 {
                 setup.scene = reader.model(path)?;
             } else {
@@ -97,10 +108,19 @@ impl Setup {
     pub fn views(&self, size: Option<[u32; 2]>) -> Result<Vec<Camera>> {
         let bounds = self.bounds();
         let Some(file) = &self.cameras else {
-            return Ok(vec![self.camera.camera(size.or(self.size).unwrap_or(USUAL_SIZE), bounds)?]);
+            let settings = self.camera_at(size)?;
+            return Ok(vec![settings.camera(size.or(self.size).unwrap_or(USUAL_SIZE), bounds)?]);
         };
         let unchanged = CameraSettings::default();
         file.views.iter().map(|view| view.resolve(&unchanged, size, bounds)).collect()
+    }
+
+    /// The camera for another size than the scene file's, to which its intrinsics belong.
+    pub(crate) fn camera_at(&self, size: Option<[u32; 2]>) -> Result<CameraSettings> {
+        match self.size.zip(size) {
+            Some((own, other)) => self.camera.resized(own, other),
+            None => Ok(self.camera.clone()),
+        }
     }
 }
 

@@ -94,10 +94,19 @@ impl Words<'_> {
     /// The rest of the line as one name, which may hold spaces. 3ds Max calls things
     /// `Material #25`, so a comment starts only at a `#` that no digit follows.
     pub(super) fn name(self) -> String {
+        self.name_until(|next| !next.is_ascii_digit())
+    }
+
+    /// As [`name`](Self::name), but `Color #FF0000` stays whole too.
+    pub(super) fn material_name(self) -> String {
+        self.name_until(u8::is_ascii_whitespace)
+    }
+
+    fn name_until(self, opens_comment: impl Fn(&u8) -> bool) -> String {
         let starts_comment = |&at: &usize| {
             at > 0
                 && self.0[at - 1].is_ascii_whitespace()
-                && !self.0.get(at + 1).is_some_and(u8::is_ascii_digit)
+                && self.0.get(at + 1).is_none_or(&opens_comment)
                 && !self.0[..at].iter().rev().all(u8::is_ascii_whitespace)
         };
         let end = memchr::memchr_iter(b'#', self.0).find(starts_comment).unwrap_or(self.0.len());

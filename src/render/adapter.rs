@@ -74,7 +74,8 @@ pub(crate) fn best(adapters: &[Adapter]) -> Result<Adapter> {
         adapter.get_info().name.to_lowercase().contains(&wanted.to_lowercase())
     };
     adapters.iter().filter(is_wanted).min_by_key(rank).cloned().ok_or_else(|| {
-        let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
+        let names: Vec<String> =
+            adapters.iter().map(|adapter| described(&adapter.get_info())).collect();
         Error::NoAdapter(format!(
             "no adapter matches WGPU_ADAPTER_NAME={wanted}; there are: {}",
             names.join("; ")
@@ -82,9 +83,15 @@ pub(crate) fn best(adapters: &[Adapter]) -> Result<Adapter> {
     })
 }
 
+fn described(info: &wgpu::AdapterInfo) -> String {
+    format!("{} on {}", info.name, info.backend)
+}
+
 fn no_adapter_advice() -> String {
     let restriction = match std::env::var("WGPU_BACKEND") {
-        Ok(backend) => format!(" for WGPU_BACKEND={backend} (unset it to try every backend)"),
+        Ok(backend) => format!(
+            " for WGPU_BACKEND={backend} (unset it to try all of vulkan, gl, metal and dx12)"
+        ),
         Err(_) => String::new(),
     };
     format!(
@@ -96,6 +103,7 @@ fn no_adapter_advice() -> String {
 
 /// A device with all that the adapter's limits allow, and no optional feature.
 pub(crate) fn start(adapter: &Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
+    log::info!("drawing with {}", described(&adapter.get_info()));
     let descriptor = wgpu::DeviceDescriptor {
         label: Some("frusta"),
         required_limits: adapter.limits(),

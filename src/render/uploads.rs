@@ -164,7 +164,7 @@ pub(super) fn fitted_chain(
     if chain.size != texture.size() {
         let ([width, height], [new_width, new_height]) = (texture.size(), chain.size);
         log::warn!(
-            "{}: {width}x{height} is above the limit of {max_side} a side, so it is scaled down to {new_width}x{new_height}",
+            "{}: {width}x{height} is more than the adapter has room for, so it is scaled down to {new_width}x{new_height}",
             texture.name()
         );
     }

@@ -8,11 +8,11 @@ use crate::{
 };
 
 /// Enough to stay within a small part of a pixel, and few enough to read.
-const DIGITS: i32 = 6;
+const DIGITS: f64 = 6.0;
 
 /// Rounds away what does not matter beside a length of `scale`.
 pub(super) fn rounded(value: f64, scale: f64) -> f64 {
-    let decimals = (DIGITS - 1 - scale.abs().log10().floor() as i32).clamp(0, 40) as usize;
+    let decimals = (DIGITS - 1.0 - scale.abs().log10().floor()).clamp(0.0, 40.0) as usize;
     // Adding zero turns -0 into 0.
     format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
 }
@@ -36,7 +36,10 @@ pub(super) fn describe(camera: &Camera, distance: f64, up: DVec3) -> Result<Came
                 scale: short(shear.length()),
             });
         }
-        _ if k.skew == 0.0 && (k.fx / k.fy - 1.0).abs() < 1e-9 => {
+        _ if !matches!(camera.lens(), Lens::Fisheye(_))
+            && k.skew == 0.0
+            && (k.fx / k.fy - 1.0).abs() < 1e-9 =>
+        {
             settings.fov = Some(short(2.0 * (height / 2.0).atan2(k.fy).to_degrees()));
         }
         _ => settings.intrinsics = Some([k.fx, k.fy, k.cx, k.cy, k.skew].map(short).into()),

@@ -92,14 +92,14 @@ impl SceneFlags {
         let options = self.load.options();
         let stored = self.camera.cameras.as_ref().map(|path| CameraFile::load_with(path, &options));
         let stored = stored.transpose()?;
-        let mut setup = Setup::load_with(&self.inputs, &options)?;
+        let flags = self.camera.settings();
+        let mut setup = Setup::load_upright(&self.inputs, &options, flags.up)?;
         if let Some((cameras, report)) = stored {
             (setup.cameras, setup.size) = (Some(cameras), None);
             add_report(&mut setup.report, report);
         }
-        let flags = self.camera.settings();
         setup.scene.up = flags.up.map_or(setup.scene.up, |up| up.0);
-        setup.camera = flags.over(&setup.camera);
+        setup.camera = flags.over(&setup.camera_at(self.camera.size)?);
         setup.size = self.camera.size.or(setup.size);
         self.look.apply(&mut setup, &options)?;
         self.pose(&mut setup)?;

@@ -1,15 +1,16 @@
 //! OpenCV's and ROS's calibration files. They hold no pose, and their pixel centres are ours.
 
-use glam::DMat3;
+use glam::{DMat3, DVec3};
 
 use super::document::Field;
+use super::yaml::DECIMAL_COMMA;
 use super::{CameraFile, View, image_size};
 use crate::formats::text;
 use crate::{Intrinsics, Lens, Result};
 
 const MATRIX_KEYS: [&str; 7] =
     ["camera_matrix", "cameraMatrix", "intrinsic_matrix", "K", "M", "mtx", "cam_K"];
-const DISTORTION_KEYS: [&str; 9] = [
+const DISTORTION_KEYS: [&str; 10] = [
     "distortion_coefficients",
     "distortion_coeffs",
     "distortionCoefficients",
@@ -18,6 +19,7 @@ const DISTORTION_KEYS: [&str; 9] = [
     "dist_coeffs",
     "dist_coeff",
     "dist",
+    "coeffs",
     "D",
 ];
 
@@ -44,7 +46,14 @@ pub(super) fn read(root: &Field) -> Result<Option<CameraFile>> {
 }
 
 pub(super) fn intrinsics(matrix: &Field) -> Result<Intrinsics> {
-    matrix.blame(Intrinsics::from_matrix(DMat3::from_cols_array(&matrix.array()?).transpose()))
+    let by_columns = DMat3::from_cols_array(&matrix.array()?);
+    // Open3D lists the matrix by columns, which its last row tells.
+    let is_by_columns = by_columns.row(2) == DVec3::Z && by_columns.z_axis != DVec3::Z;
+    matrix.blame(Intrinsics::from_matrix(if is_by_columns {
+        by_columns
+    } else {
+        by_columns.transpose()
+    }))
 }
 
 fn lens(root: &Field, suffix: &str) -> Result<Lens> {
@@ -72,7 +81,14 @@ fn lens(root: &Field, suffix: &str) -> Result<Lens> {
         check_has_no_lens(root)?;
         return Ok(if is_fisheye { Lens::Fisheye([0.0; 4]) } else { Lens::Pinhole });
     };
-    match (is_fisheye, &field.counted(&[0, 4, 5, 8, 12, 14])?[..]) {
+    let coefficients = field.counted(&[0, 4, 5, 8, 12, 14])?;
+    // Decimal commas turn four coefficients into eight, which is a valid count.
+    if coefficients.iter().all(|k| k.fract() == 0.0)
+        && coefficients.iter().skip(1).any(|&k| k != 0.0)
+    {
+        return Err(field.error(format!("these are all whole numbers; {DECIMAL_COMMA}")));
+    }
+    match (is_fisheye, &coefficients[..]) {
         (true, &[k1, k2, k3, k4] | &[k1, k2, k3, k4, 0.0]) => Ok(Lens::Fisheye([k1, k2, k3, k4])),
         (true, _) => Err(field.error("a fisheye takes 4 coefficients")),
         (false, coefficients) => field.blame(Lens::from_opencv(coefficients)),

@@ -42,10 +42,14 @@ impl Library {
         let exact: HashMap<&str, &Definition> = definitions.iter().map(|d| (&*d.name, d)).collect();
         let mut library =
             Self { model: model.into(), surfaces: HashMap::new(), displaced_parts: 0 };
+        // A model that names no material means its library's only one.
+        let implied = definitions.first().filter(|_| definitions.len() == 1);
+        let implied = implied.filter(|_| used.iter().all(|name| name.is_empty()));
         let mut surveys = HashMap::new();
         for &name in used {
             if !library.surfaces.contains_key(name) {
-                let definition = exact.get(name).or_else(|| loose.get(&loosely(name)));
+                let definition =
+                    exact.get(name).or_else(|| loose.get(&loosely(name))).or(implied.as_ref());
                 if definition.is_none() && is_complete && !means_none(name) {
                     let name = text::quoted(name);
                     reader.warn(model, format!("no material library defines {name}"))?;
@@ -90,7 +94,8 @@ impl Library {
 }
 
 fn loosely(name: &str) -> String {
-    references::unquoted(name).to_lowercase().split_whitespace().collect::<Vec<_>>().join("_")
+    let name = words::Words(name.as_bytes()).name();
+    references::unquoted(&name).to_lowercase().split_whitespace().collect::<Vec<_>>().join("_")
 }
 
 /// What exporters write for faces that have no material.
@@ -133,6 +138,9 @@ fn read_definitions(
             reader.warn(file, "this holds binary data, and a material library is text")?;
         }
         definitions.extend(parse::definitions(file, &text.replace(text::NO_BREAK_SPACE, " ")));
+    }
+    for definition in &definitions {
+        definition.images().for_each(|image| reader.note(&definition.file, &image));
     }
     Ok((definitions, is_complete))
 }

@@ -23,17 +23,40 @@ pub(super) fn definitions(file: &Path, text: &str) -> Vec<Definition> {
     let mut lines = words::lines(text.as_bytes());
     let mut joined = Vec::new();
     while let Some((line, first)) = lines.next() {
-        let mut words = Words(words::continued(first, &mut lines, &mut joined));
+        let mut words = Words(match ends_in_folder(first) {
+            true => first,
+            false => words::continued(first, &mut lines, &mut joined),
+        });
         let Some(keyword) = words.next() else { continue };
         let keyword = text::decode_narrow(keyword).trim_start_matches('\u{feff}').to_lowercase();
         if keyword == "newmtl" {
             let (file, statements) = (file.clone(), HashMap::new());
-            definitions.push(Definition { file, name: words.name(), statements });
+            definitions.push(Definition { file, name: words.material_name(), statements });
         } else if let Some(definition) = definitions.last_mut() {
             definition.statements.insert(keyword, (line, words.name()));
         }
     }
     definitions
+}
+
+/// Some exporters write `map_Kd C:\maps\` for no map. That backslash continues nothing.
+fn ends_in_folder(line: &[u8]) -> bool {
+    Words(line).next().is_some_and(|keyword| is_map(&text::decode_narrow(keyword).to_lowercase()))
+        && matches!(line.trim_ascii_end(), [.., before, b'\\'] if !before.is_ascii_whitespace())
+}
+
+fn is_map(keyword: &str) -> bool {
+    keyword.starts_with("map_") || ["bump", "disp", "norm", "refl", "decal"].contains(&keyword)
+}
+
+impl Definition {
+    /// The images that it names, drawn or not, in the file's order.
+    pub(super) fn images(&self) -> impl Iterator<Item = String> {
+        let maps = self.statements.iter().filter(|(keyword, _)| is_map(keyword));
+        let mut maps: Vec<_> = maps.map(|(_, statement)| statement).collect();
+        maps.sort();
+        maps.into_iter().map(|(_, arguments)| MapOptions::parse(arguments).file)
+    }
 }
 
 /// The arguments of a map statement.

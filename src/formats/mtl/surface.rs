@@ -68,6 +68,11 @@ impl Interpreter<'_> {
         // MeshLab and others write `Tr 1` for opaque, and nobody means by it a surface unseen.
         let from_tr = self.fraction("tr")?.filter(|&tr| tr < 1.0).map(|tr| 1.0 - tr);
         material.base_color.w = self.fraction("d")?.or(from_tr).unwrap_or(1.0);
+        if material.base_color.w == 0.0 {
+            let name = text::quoted(&self.definition.name);
+            self.reader
+                .warn(&self.definition.file, format!("{name} is unseen, as its `d` is 0"))?;
+        }
         let is_whole = material.base_color.w == 1.0;
         material.alpha_mode = if is_whole { AlphaMode::Opaque } else { AlphaMode::Blend };
 

@@ -180,7 +180,7 @@ impl Chunk {
             b"p" => _ = self.face(Topology::Points, words)?,
             b"o" => self.set(Setting::Object(words.name())),
             b"g" => self.set(Setting::Group(words.name())),
-            b"usemtl" => self.set(Setting::Material(words.name())),
+            b"usemtl" => self.set(Setting::Material(words.material_name())),
             b"mtllib" => self.set(Setting::Library(words.name())),
             b"s" => self.set(Setting::Smoothing(smoothing_group(words))),
             b"curv" | b"curv2" | b"surf" => {

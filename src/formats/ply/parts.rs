@@ -19,8 +19,13 @@ pub(super) fn of(
         geometry.uvs = Attribute::new(corner_uvs, Per::Corner);
     }
     let mut maps: Vec<Option<Map>> = Vec::new();
-    for name in textures.iter().filter(|_| !geometry.uvs.values.is_empty()) {
-        maps.push(reader.texture(path, name)?.map(Map::from));
+    for name in textures {
+        if !geometry.uvs.values.is_empty() {
+            maps.push(reader.texture(path, name)?.map(Map::from));
+        } else if let Ok(Some(image)) = reader.find_file(path, name) {
+            let image = image.display();
+            reader.warn(path, format!("{image} is not drawn, for want of texture coordinates"))?;
+        }
     }
 
     // A selection for each texture, and then those that have none.

@@ -23,6 +23,9 @@ impl<'r> Files<'r> {
     /// Finds the file or folder that a value names.
     pub(super) fn path(&mut self, value: Value) -> Result<PathBuf> {
         let reference = value.text()?;
+        if reference.trim().is_empty() {
+            return Err(value.expected("the path of a file"));
+        }
         if reference.contains(char::is_control) {
             return Err(value.error("a backslash starts an escape here; write forward slashes"));
         }

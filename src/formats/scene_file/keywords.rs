@@ -139,7 +139,7 @@ impl Keywords {
                     }
                 }
             } else {
-                let mut settings = keys.settings.over(&setup.camera);
+                let mut settings = keys.settings.over(&setup.camera_at(keys.size)?);
                 if bounds.is_empty() && !settings.has_pose() {
                     settings.camera_to_world = Some(DMat4::IDENTITY.to_cols_array().into());
                 }

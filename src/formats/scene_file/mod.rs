@@ -26,14 +26,19 @@ use value::{Source, Value};
 const VERSION: u32 = 1;
 
 /// Adds a scene file's contents to `setup`, and overwrites the settings that it gives.
-pub(super) fn read(reader: &mut Reader, path: &Path, setup: &mut Setup) -> Result<()> {
+pub(super) fn read(
+    reader: &mut Reader,
+    path: &Path,
+    up: Option<Up>,
+    setup: &mut Setup,
+) -> Result<()> {
     let text = reader.read_text(path)?;
     let source = Source { path, text: &text };
     let toml = syntax::parse(source)?;
     let root = Table::new(Value { source, key: "the scene file", toml: &toml })?;
     // First, because a later version's keys are not this one's mistakes.
     root.read("version", check_version)?;
-    let up = root.read("up", Value::deserialize::<Up>)?;
+    let up = up.or(root.read("up", Value::deserialize::<Up>)?);
     let (models, shapes) = (root.tables("model")?, root.tables("shape")?);
     let (lights, projectors) = (root.tables("light")?, root.tables("projector")?);
     let (cameras, look) = (root.tables("camera")?, root.read("look", Table::new)?);

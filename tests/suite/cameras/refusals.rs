@@ -32,6 +32,7 @@ fn bad_settings_are_named() {
         ("intrinsics = [5, 0, 0, 0, 5, 0, 3, 2, 1]", "transposed"),
         ("distortion = [0, 0, 0, 0, 0, 0, 0, 0, 1]", "distortion: OpenCV's thin-prism"),
         ("fisheye = [inf, 0, 0, 0]", "fisheye: it must be finite"),
+        ("fov = 170; fisheye = [-0.3, 0, 0, 0]", "fov: it must be under the 120.8 degrees"),
         ("ortho = 1; distortion = [0.1]", "distortion: an orthographic"),
         ("fov = 40; ortho = 2", "ortho: it cannot go with fov"),
         ("fov = 40; intrinsics = [1, 1, 0, 0]", "intrinsics: it cannot go with fov"),

@@ -171,3 +171,14 @@ fn settings_change_only_their_part_of_a_camera() {
     let turned = changed("target = [1, 2, 0]");
     assert_eq!((turned.pose().eye(), turned.pose().forward()), (stored.pose().eye(), DVec3::NEG_Z));
 }
+
+#[test]
+fn a_fisheyes_field_of_view_is_the_angle_that_it_sees() {
+    for (key, degrees) in [("fov", 170.0f64), ("min-fov", 200.0)] {
+        let pose = "eye = [0, 0, 0]; target = [0, 0, -1]";
+        let camera = camera(&format!("{pose}; {key} = {degrees}; fisheye = [-0.02, 0.001, 0, 0]"));
+        let (sin, cos) = (degrees / 2.0).to_radians().sin_cos();
+        let top = camera.project(DVec3::new(0.0, sin, -cos)).unwrap();
+        assert!(top.abs_diff_eq(DVec2::new(79.5, -0.5), 1e-9), "{top}");
+    }
+}

@@ -95,6 +95,19 @@ fn a_decimal_comma_in_json_or_yaml_is_named() {
     for text in [NERF, BOP, ROS] {
         assert_refused(document("c.json", text.replace("50.5", "50,5")), &["decimal comma"]);
     }
+    let doubled = "K: [50, 0, 31, 0, 50, 23, 0, 0, 1]\nD: [-0,25, 0,11, 0,001, 0,002]";
+    assert_refused(document("c.yaml", doubled), &["decimal comma"]);
+}
+
+#[test]
+fn a_matrix_by_columns_and_realsenses_coefficients_are_read() {
+    let file = |matrix, key| {
+        let text =
+            format!("width: 64\nheight: 48\nintrinsic_matrix: {matrix}\n{key}: [0.1, 0, 0, 0]");
+        document("c.yaml", text).unwrap()
+    };
+    let by_rows = file("[50, 0, 31, 0, 60, 23, 0, 0, 1]", "D");
+    assert_eq!(file("[50, 0, 0, 0, 60, 0, 31, 23, 1]", "coeffs"), by_rows);
 }
 
 #[test]

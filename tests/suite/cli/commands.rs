@@ -50,6 +50,10 @@ fn reproject_moves_pixels_by_a_matrix_or_by_points() {
         assert_eq!((moved, warped.pixels()[0][3]), (QUARTERS, 0), "{warp}");
     }
     folder.refuses("reproject quarters.png --homography 1,0,0,1,0,0,0,0,1 -o b.png", "homography");
+
+    folder.quietly(&format!("{FRONT} --depth deep.png"));
+    let narrowed = folder.run("reproject deep.png --homography 1,0,0,0,1,0,0,0,1 -o c.png");
+    assert!(narrowed.stderr.contains("more than 8 bits"), "{}", narrowed.stderr);
 }
 
 #[test]

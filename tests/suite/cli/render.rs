@@ -126,6 +126,29 @@ fn a_projector_paints_its_picture() {
 }
 
 #[test]
+fn up_turns_a_scene_files_projector_as_its_own_key_does() {
+    let folder = Folder::new();
+    let scene = "model.path = 'square.obj'\n\
+        projector = { image = 'quarters.png', eye = [1, -1, 3], target = [0, 0, 0], fov = 20 }";
+    folder.write("flag.toml", scene);
+    folder.write("key.toml", format!("up = 'z'\n{scene}"));
+    let view = "--size 64x48 --shading unlit --eye 0,-1,3";
+    folder.quietly(&format!("render flag.toml --up z {view} -o flag.png"));
+    folder.quietly(&format!("render key.toml {view} -o key.png"));
+    assert!(folder.read("flag.png") == folder.read("key.png"));
+}
+
+#[test]
+fn another_size_scales_a_scene_files_calibration() {
+    let folder = Folder::new();
+    let camera = "camera = { size = '640x480', intrinsics = [500, 400, 319.5, 239.5] }";
+    folder.write("a.toml", format!("model.path = 'square.obj'\n{camera}"));
+    folder.quietly("render a.toml --size 160x120 --save-cameras a.json");
+    let k = folder.cameras("a.json")[0].intrinsics();
+    assert_eq!([k.fx, k.fy, k.cx, k.cy], [125.0, 100.0, 79.5, 59.5]);
+}
+
+#[test]
 fn a_tile_is_a_part_of_the_whole() {
     let folder = Folder::new();
     folder.quietly(&format!("{FRONT} -o whole.png"));

@@ -115,3 +115,37 @@ fn a_missing_library_warns_and_one_named_as_the_model_stands_in() {
     assert_says(&report.warnings[1], &["a.mtl", "line 3", "`shiny`"]);
     assert_eq!(report.unsupported, ["MTL refl"]);
 }
+
+fn colors_of(library: &str, uses: &[&str]) -> Vec<Vec3> {
+    let folder = Folder::new();
+    folder.write("a.mtl", library);
+    let faces: String = uses.iter().map(|statement| format!("{statement}\nf 1 2 3\n")).collect();
+    folder.write("a.obj", format!("mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\n{faces}"));
+    parts(&folder.load("a.obj").0).iter().map(|part| part.material.base_color.truncate()).collect()
+}
+
+#[test]
+fn a_hash_in_a_name_may_or_may_not_start_a_comment() {
+    let library =
+        "newmtl Color #FF0000\nKd 1 0 0\nnewmtl Color #B2\nKd 0 1 0\nnewmtl c #blue\nKd 0 0 1";
+    let uses = ["usemtl Color #FF0000", "usemtl Color #B2", "usemtl c #again"];
+    assert_eq!(colors_of(library, &uses), Vec3::AXES);
+}
+
+#[test]
+fn a_map_that_ends_in_a_folder_does_not_swallow_the_next_line() {
+    let library = "newmtl a\nKd 1 0 0\nmap_Kd C:\\maps\\\nnewmtl b\nKd 0 1 0";
+    assert_eq!(colors_of(library, &["usemtl a", "usemtl b"]), [Vec3::X, Vec3::Y]);
+}
+
+#[test]
+fn a_model_that_names_no_material_takes_the_only_one() {
+    assert_eq!(colors_of("newmtl a\nKd 1 0 0", &[""]), [Vec3::X]);
+    assert_eq!(colors_of("newmtl a\nKd 1 0 0", &["", "usemtl a"]), [Vec3::splat(0.6), Vec3::X]);
+}
+
+#[test]
+fn an_unseen_material_is_a_warning() {
+    let (_, report) = Folder::with_material("d 0").load("square.obj");
+    assert_says(&report.warnings[0], &["m.mtl", "`d` is 0"]);
+}

@@ -62,6 +62,45 @@ fn a_name_in_a_legacy_code_page_is_found() {
 }
 
 #[test]
+fn an_accent_is_found_composed_or_not() {
+    let folder = Folder::with_material("map_Kd cafe\u{301}.png");
+    folder.write("caf\u{e9}.png", png(&[[255; 4]]));
+    assert!(is_textured(&folder.clean("square.obj")));
+}
+
+#[test]
+fn images_that_are_named_but_not_drawn_count_as_inputs() {
+    let folder = Folder::with_material("map_Ns a.png\nnewmtl unused\nbump b.png -bm 2");
+    folder.write("c.gltf", r#"{"asset": {"version": "2.0"}, "images": [{"uri": "c.png"}]}"#);
+    let properties = "property float x\nproperty float y\nproperty float z";
+    folder.write(
+        "d.ply",
+        format!("ply\nformat ascii 1.0\ncomment TextureFile d.png\nelement vertex 1\n{properties}\nend_header\n0 0 0\n"),
+    );
+    for (model, image) in
+        [("square.obj", "a.png"), ("square.obj", "b.png"), ("c.gltf", "c.png"), ("d.ply", "d.png")]
+    {
+        let image = folder.write(image, png(&[[255; 4]]));
+        assert!(folder.load(model).1.files.contains(&image), "{image:?}");
+    }
+    assert_says(&folder.load("d.ply").1.warnings[0], &["d.png", "texture coordinates"]);
+}
+
+#[test]
+fn an_image_of_a_kind_that_is_not_read_warns_and_a_converted_one_stands_in() {
+    let pointer = "version https://git-lfs.github.com/spec/v1\n";
+    for (content, words) in [("DDS |", "DDS images"), (pointer, "Git LFS")] {
+        let folder = Folder::with_material("map_Kd wall.dds");
+        folder.write("wall.dds", content);
+        let (scene, report) = folder.load("square.obj");
+        assert!(!is_textured(&scene));
+        assert_says(&report.warnings[0], &["wall.dds", words]);
+        folder.write("wall.png", png(&[[255; 4]]));
+        assert!(is_textured(&folder.load("square.obj").0));
+    }
+}
+
+#[test]
 fn a_missing_texture_is_a_warning_with_the_path_tried() {
     let (folder, loaded) = with_texture("gone.png", false);
     let (scene, report) = loaded.unwrap();

@@ -75,7 +75,9 @@ fn a_projectors_lens_bends_the_picture_and_its_shadows() {
     let view = "eye = [1.5, 2.5, 4], target = [0, 0.6, -0.5], fov = 45";
     let pincushion = |point: DVec2| point * (1.0 + 0.4 * point.length_squared());
     assert!(check_room(view, "distortion = [0.4]", pincushion) > 0.2);
-    let fisheye = |point: DVec2| point.normalize() * point.length().atan();
+    // Under a fisheye the field of view still ends at the frame's edge.
+    let edge = 17.5f64.to_radians();
+    let fisheye = |point: DVec2| point.normalize() * point.length().atan() * edge.tan() / edge;
     assert!(check_room(view, "fisheye = [0, 0, 0, 0]", fisheye) > 0.2);
 }
 
