@@ -21,7 +21,7 @@ target = pygfx.Texture(dim=2, size=(width, height, 1), format="rgba8unorm-srgb")
 renderer = pygfx.WgpuRenderer(target, pixel_ratio=1, ppaa="none")
 for index, pose in enumerate(job.poses):
     camera.local.matrix = pose
-    renderer.render(scene, camera, flush=False)
+    renderer.render(scene, camera, clear=True, flush=False)
     if "color" in job.outputs:
         job.save_color(index, renderer.snapshot())
     if "depth" in job.outputs:
