@@ -19,7 +19,7 @@ use crate::support::{corpus, headless};
 const TARGET: f64 = 0.036;
 /// The goldens are encoded with this power law in place of sRGB's curve.
 const GOLDEN_GAMMA: f32 = 2.2;
-/// frusta's own sRGB output misses the target by that difference. This keeps it from growing.
+/// Without the environment's shadows the target is missed. This keeps the miss from growing.
 const SRGB_CEILING: f64 = 0.040;
 /// A scenario counts where the two path tracers are this close, and so agree on the truth.
 const AGREEMENT: f64 = 0.05;
