@@ -105,9 +105,15 @@ fn other_version(version: &str) -> String {
     format!("glTF version {} is not read; convert the model to glTF 2.0", text::quoted(version))
 }
 
+pub(super) fn is_embedded(uri: &str) -> bool {
+    uri.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"))
+}
+
 /// The content of a data URI or the cause of its fault, and `None` for any other URI.
 pub(super) fn embedded(uri: &str) -> Option<Result<Vec<u8>, String>> {
-    uri.get(..5).filter(|scheme| scheme.eq_ignore_ascii_case("data:"))?;
+    if !is_embedded(uri) {
+        return None;
+    }
     let Some((header, content)) = uri.split_once(',') else {
         return Some(Err("its data URI has no comma".into()));
     };

@@ -37,8 +37,6 @@ pub(super) fn read(reader: &mut Reader, path: &Path) -> Result<Scene> {
     let mut built = nodes::build(&accessors, &hierarchy, &meshes, reader)?;
     animations::read(&accessors, &mut built, reader)?;
     let uris = document.json.images.iter().filter_map(|image| image.uri.as_deref());
-    let is_embedded =
-        |uri: &str| uri.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("data:"));
-    uris.filter(|uri| !is_embedded(uri)).for_each(|uri| reader.note(path, uri));
+    uris.filter(|uri| !container::is_embedded(uri)).for_each(|uri| reader.note(path, uri));
     built.finish(&document)
 }
