@@ -56,6 +56,19 @@ impl Lens {
         }
     }
 
+    /// How far out on the normalised plane the named field of view ends. Only a fisheye bends it.
+    pub(crate) fn radius_of_fov(&self, name: &str, degrees: f64) -> Result<f64> {
+        let Self::Fisheye(coefficients) = self else { return check::half_tangent(name, degrees) };
+        check::finite("fisheye", coefficients)?;
+        let half = check::positive(name, degrees)?.to_radians() / 2.0;
+        let edge = self.distort(DVec3::new(half.sin(), 0.0, half.cos()));
+        edge.filter(|_| half < self.reach()).map(|edge| edge.x).ok_or_else(|| {
+            let most = 2.0 * self.reach().to_degrees();
+            let cause = format!("it must be under the {most:.1} degrees that this lens sees");
+            Error::invalid(name, cause)
+        })
+    }
+
     /// Where a direction in OpenCV's axes lands on the normalised plane.
     pub(crate) fn distort(&self, direction: DVec3) -> Option<DVec2> {
         let across = direction.truncate();

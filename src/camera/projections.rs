@@ -8,15 +8,12 @@ use crate::{Error, Result};
 impl Camera {
     /// A perspective camera with a vertical field of view in degrees.
     pub fn perspective(pose: Pose, fov: f64, size: [u32; 2]) -> Result<Self> {
-        let focal = f64::from(size[1]) / 2.0 / check::half_tangent("fov", fov)?;
-        Self::from_intrinsics(pose, Intrinsics::centered(focal, size), size)
+        Self::spanning(pose, Lens::Pinhole, ("fov", fov), size[1], size)
     }
 
     /// A perspective camera whose field of view, in degrees, spans the image's shorter side.
     pub fn from_min_fov(pose: Pose, min_fov: f64, size: [u32; 2]) -> Result<Self> {
-        let side = f64::from(size[0].min(size[1]));
-        let focal = side / 2.0 / check::half_tangent("min-fov", min_fov)?;
-        Self::from_intrinsics(pose, Intrinsics::centered(focal, size), size)
+        Self::spanning(pose, Lens::Pinhole, ("min-fov", min_fov), size[0].min(size[1]), size)
     }
 
     /// The focal length at which a lens spreads the named angle over so many pixels.
@@ -27,22 +24,22 @@ impl Camera {
         pixels: u32,
         size: [u32; 2],
     ) -> Result<Self> {
-        check::finite("fisheye", lens.coefficients())?;
-        let half = check::positive(name, degrees)?.to_radians() / 2.0;
-        let edge =
-            lens.distort(DVec3::new(half.sin(), 0.0, half.cos())).filter(|_| half < lens.reach());
-        let edge = edge.ok_or_else(|| {
-            let most = 2.0 * lens.reach().to_degrees();
-            Error::invalid(
-                name,
-                format!("it must be under the {most:.1} degrees that this lens sees"),
-            )
-        })?;
-        Self::from_intrinsics(
-            pose,
-            Intrinsics::centered(f64::from(pixels) / 2.0 / edge.x, size),
-            size,
-        )
+        let focal = f64::from(pixels) / 2.0 / lens.radius_of_fov(name, degrees)?;
+        Self::from_intrinsics(pose, Intrinsics::centered(focal, size), size)
+    }
+
+    /// The vertical field of view that would give this focal length: a fisheye's true angle, and
+    /// otherwise a pinhole's.
+    #[cfg(feature = "cli")]
+    pub(crate) fn nominal_fov(&self) -> f64 {
+        let (lens, radius) = (self.lens(), f64::from(self.size[1]) / 2.0 / self.intrinsics.fy);
+        let half = match lens {
+            Lens::Fisheye(_) => {
+                lens.undistort(DVec2::X * radius).map_or(lens.reach(), |ray| ray.x.atan2(ray.z))
+            }
+            _ => radius.atan(),
+        };
+        2.0 * half.to_degrees()
     }
 
     /// A perspective camera from a focal length and the width of its sensor, in one unit. The

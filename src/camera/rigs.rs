@@ -76,8 +76,8 @@ impl Camera {
     }
 
     /// Zooms to a vertical field of view in degrees, and moves along the view axis so that the
-    /// plane through `target` keeps its picture. Near and far planes stay where they are in the
-    /// world, as far as they can.
+    /// plane through `target` keeps its picture; through a lens, its scale on the axis. Near and
+    /// far planes stay where they are in the world, as far as they can.
     pub fn dolly_zoom(&self, target: DVec3, fov: f64) -> Result<Self> {
         if self.is_parallel() {
             return Err(Error::invalid("dolly-zoom", "it needs a perspective camera"));
@@ -86,7 +86,7 @@ impl Camera {
         if depth <= 0.0 {
             return Err(Error::invalid("target", "it must be in front of the camera"));
         }
-        let focal = f64::from(self.size[1]) / 2.0 / check::half_tangent("fov", fov)?;
+        let focal = f64::from(self.size[1]) / 2.0 / self.lens().radius_of_fov("fov", fov)?;
         let zoom = focal / self.intrinsics.fy;
         let retreat = depth * (zoom - 1.0);
         let mut camera = self.clone().with_pose(self.pose.moved(-self.pose.forward() * retreat));

@@ -220,15 +220,12 @@ impl CameraSettings {
         size: [u32; 2],
     ) -> Result<Camera> {
         let lens = self.lens()?.or(base.map(Camera::lens)).unwrap_or_default();
-        let is_fisheye = matches!(lens, Lens::Fisheye(_));
         let perspective = if let Some(oblique) = self.oblique {
             return Camera::oblique(pose, self.ortho.unwrap_or(1.0), oblique, depth, size);
         } else if let Some(height) = self.ortho {
             return Camera::orthographic(pose, height, size);
-        } else if let Some(fov) = self.min_fov.filter(|_| is_fisheye) {
-            Camera::spanning(pose, lens, ("min-fov", fov), size[0].min(size[1]), size)
         } else if let Some(fov) = self.min_fov {
-            Camera::from_min_fov(pose, fov, size)
+            Camera::spanning(pose, lens, ("min-fov", fov), size[0].min(size[1]), size)
         } else if let Some(focal) = self.focal_mm {
             Camera::from_focal_length(pose, focal, self.sensor_width(size)?, size)
         } else if let Some(frustum) = self.frustum {
@@ -239,10 +236,8 @@ impl CameraSettings {
             Camera::from_screen(pose.eye, screen_from(numbers)?, size)
         } else if let (None, Some(base)) = (self.fov, base) {
             return Ok(base.clone().with_pose(pose));
-        } else if is_fisheye {
-            Camera::spanning(pose, lens, ("fov", self.fov.unwrap_or(DEFAULT_FOV)), size[1], size)
         } else {
-            Camera::perspective(pose, self.fov.unwrap_or(DEFAULT_FOV), size)
+            Camera::spanning(pose, lens, ("fov", self.fov.unwrap_or(DEFAULT_FOV)), size[1], size)
         };
         perspective?.with_lens(lens)
     }

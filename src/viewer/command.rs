@@ -40,7 +40,7 @@ pub(super) fn describe(camera: &Camera, distance: f64, up: DVec3) -> Result<Came
             && k.skew == 0.0
             && (k.fx / k.fy - 1.0).abs() < 1e-9 =>
         {
-            settings.fov = Some(short(2.0 * (height / 2.0).atan2(k.fy).to_degrees()));
+            settings.fov = Some(short(camera.nominal_fov()));
         }
         _ => settings.intrinsics = Some([k.fx, k.fy, k.cx, k.cy, k.skew].map(short).into()),
     }

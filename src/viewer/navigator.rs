@@ -77,12 +77,9 @@ impl Navigator {
         if self.camera.is_parallel() { height } else { height * self.distance() }
     }
 
-    /// The vertical field of view, leaving any lens out.
+    /// The vertical field of view, as `--fov` means it.
     pub(super) fn fov(&self) -> f64 {
-        if self.camera.is_parallel() {
-            return self.last_fov;
-        }
-        2.0 * (f64::from(self.camera.size[1]) / 2.0).atan2(self.camera.intrinsics.fy).to_degrees()
+        if self.camera.is_parallel() { self.last_fov } else { self.camera.nominal_fov() }
     }
 
     pub(super) fn resize(&mut self, size: [u32; 2]) {
@@ -135,9 +132,9 @@ impl Navigator {
 
     /// Changes the field of view from where the camera stands.
     pub(super) fn set_fov(&mut self, fov: f64) {
-        let half_tangent = |fov: f64| (fov / 2.0).to_radians().tan();
-        if !self.camera.is_parallel() {
-            self.magnify(half_tangent(self.fov()) / half_tangent(within_range(fov)));
+        let radius = self.camera.lens().radius_of_fov("fov", within_range(fov));
+        if let (Ok(radius), false) = (radius, self.camera.is_parallel()) {
+            self.magnify(f64::from(self.camera.size[1]) / 2.0 / radius / self.camera.intrinsics.fy);
         }
     }
 
@@ -184,7 +181,7 @@ impl Navigator {
     pub(super) fn toggle_projection(&mut self) {
         let Camera { pose, size, near, far, .. } = self.camera;
         let (height, distance) = (self.seen_height(), self.distance());
-        self.last_fov = self.fov();
+        self.last_fov = within_range(self.fov());
         let (camera, new_distance) = if self.camera.is_parallel() {
             let distance = height / 2.0 / (self.last_fov / 2.0).to_radians().tan();
             (Camera::perspective(pose, self.last_fov, size), distance)
@@ -281,6 +278,19 @@ mod tests {
         assert_same_place(GRABBED, &before, &navigator.camera);
         navigator.toggle_projection();
         assert_same_view(&wide, &navigator.camera);
+    }
+
+    #[test]
+    fn a_fisheye_is_zoomed_by_the_angle_that_it_sees() {
+        let settings =
+            CameraSettings { fisheye: Some([-0.02, 0.0, 0.0, 0.0]), ..Default::default() };
+        let camera = settings.camera([640, 480], CUBE).unwrap();
+        let mut navigator = Navigator::new(camera, GRABBED, DVec3::Y, CUBE);
+        assert!((navigator.fov() - USUAL_FOV).abs() < 1e-6);
+        navigator.set_fov(160.0);
+        assert!((navigator.camera.fov()[1] - 160.0).abs() < 1e-6);
+        navigator.dolly_zoom(100.0);
+        assert!((navigator.camera.fov()[1] - 100.0).abs() < 1e-6);
     }
 
     #[test]
