@@ -62,7 +62,9 @@ enum Status {
 /// It takes over the process: it sets the logger, the panic hook and environment variables, and
 /// frees little. Call it before any other thread starts, and exit afterwards.
 #[doc(hidden)]
-pub fn run_cli(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+pub fn run_cli(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let mut args: Vec<OsString> = args.into_iter().map(Into::into).collect();
+    shots::spell_out_stereo(&mut args);
     let matches = definition().try_get_matches_from(args);
     let command = match matches.and_then(|matches| Command::from_arg_matches(&matches)) {
         Ok(command) => command,

@@ -1,5 +1,7 @@
 //! From one camera or many to every view of a batch: rigs, then moments, eyes and tiles.
 
+use std::ffi::OsString;
+
 use clap::{Args, ValueEnum};
 
 use super::flags::Stage;
@@ -48,6 +50,16 @@ enum Stereo {
     Pair,
     SideBySide,
     Anaglyph,
+}
+
+/// Spells out the layout of a bare `--stereo`, which would take a path after it for its value.
+pub(super) fn spell_out_stereo(args: &mut [OsString]) {
+    for at in 1..args.len() {
+        let is_path = args[at].to_string_lossy().contains(['.', '/', '\\']);
+        if args[at - 1] == "--stereo" && is_path {
+            args[at - 1] = "--stereo=pair".into();
+        }
+    }
 }
 
 impl ShotFlags {
@@ -158,10 +170,10 @@ fn dolly_zoom(
     last_fov: f64,
     count: f64,
 ) -> Result<Vec<Camera>> {
-    check::half_tangent("dolly-zoom", last_fov)?;
+    first.lens().radius_of_fov("dolly-zoom", last_fov)?;
     let steps = check_count("dolly-zoom", count)?;
-    let half_height = f64::from(first.size()[1]) / 2.0;
-    let first_fov = 2.0 * half_height.atan2(first.intrinsics().fy).to_degrees();
+    // A fisheye's picture may be taller than its image circle.
+    let first_fov = first.nominal_fov().min(2.0 * first.lens().reach().to_degrees() - 1e-9);
     let view = |step: usize| {
         let share = if steps == 1 { 1.0 } else { step as f64 / (count - 1.0) };
         first.dolly_zoom(pivot, first_fov + (last_fov - first_fov) * share)

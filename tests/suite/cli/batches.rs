@@ -44,6 +44,26 @@ fn a_dolly_zoom_keeps_the_target_plane() {
     assert!((cameras[2].fov()[1] - 10.0).abs() < 1e-9);
 }
 
+#[test]
+fn a_fisheyes_dolly_zoom_steps_through_true_angles() {
+    let folder = Folder::new();
+    let fisheye = "render square.obj --eye 0,0,2 --fisheye -0.02,0,0,0 --fov 120";
+    folder.quietly(&format!("{fisheye} --dolly-zoom 200,3 --save-cameras c.json"));
+    let fovs: Vec<f64> = folder.cameras("c.json").iter().map(|camera| camera.fov()[1]).collect();
+    assert!(
+        DVec3::from_slice(&fovs).abs_diff_eq(DVec3::new(120.0, 160.0, 200.0), 1e-6),
+        "{fovs:?}"
+    );
+}
+
+#[test]
+fn a_model_after_a_bare_stereo_flag_is_the_input() {
+    let folder = Folder::new();
+    folder.quietly("render --stereo square.obj --save-cameras after.json");
+    folder.quietly("render square.obj --stereo pair --save-cameras before.json");
+    assert_eq!(folder.cameras("after.json"), folder.cameras("before.json"));
+}
+
 /// A triangle at z = 0 and a camera at z = 5. Each has a clip that takes it from z = 0 to -4 in
 /// one second, and the camera's own node stands under the one that moves.
 fn write_animation(folder: &Folder) {
