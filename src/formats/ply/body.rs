@@ -26,6 +26,14 @@ impl Colors {
         self.values.push(if self.scalar == Some(Scalar::I8) { color.map(unsigned) } else { color });
     }
 
+    /// Text holds either the whole number, or the float that has its bits.
+    fn push_packed(&mut self, value: f64, has_alpha: bool) {
+        let is_whole = value.fract() == 0.0 && value.abs() <= f64::from(u32::MAX);
+        let bits = if is_whole { value as i64 as u32 } else { (value as f32).to_bits() };
+        let [alpha, red, green, blue] = bits.to_be_bytes().map(f32::from);
+        self.values.push([red, green, blue, if has_alpha { alpha } else { f32::NAN }]);
+    }
+
     pub(super) fn into_linear(self) -> Vec<Color> {
         let is_wide = || self.values.iter().any(|color| color[..3].iter().any(|&c| c > 255.0));
         let full = match self.scalar {
@@ -173,6 +181,10 @@ impl Body {
         let [has_normal, has_uv, has_color, is_splat] =
             [(layout::NORMAL, 3), (layout::UV, 2), (layout::COLOR, 3), (layout::SPLAT_COLOR, 3)]
                 .map(|(slot, count)| layout.has(slot, count));
+        let packed_slot = layout.packed_color_slot().filter(|_| !has_color);
+        if packed_slot.is_some() {
+            self.vertex_colors.scalar = Some(Scalar::U8);
+        }
         self.geometry.positions.reserve_exact(count as usize);
         while self.row < count {
             row.read(values, layout)?;
@@ -185,6 +197,8 @@ impl Body {
             }
             if has_color {
                 self.vertex_colors.push(row);
+            } else if let Some(slot) = packed_slot {
+                self.vertex_colors.push_packed(row.numbers[slot], slot == layout::PACKED_COLOR);
             } else if is_splat {
                 let color = (row.vector(layout::SPLAT_COLOR) * HARMONIC + 0.5).min(DVec3::ONE);
                 self.vertex_colors.values.push(color.as_vec3().extend(1.0).into());

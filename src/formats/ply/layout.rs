@@ -11,10 +11,12 @@ pub(super) const COLOR: usize = 8;
 pub(super) const SPLAT_COLOR: usize = 12;
 pub(super) const ENDS: usize = 15;
 pub(super) const TEXTURE: usize = 17;
+/// The Point Cloud Library's 0xAARRGGBB in one number, and after it the same with no alpha.
+pub(super) const PACKED_COLOR: usize = 18;
 /// The last slot takes the properties that mean nothing here.
 pub(super) const SLOTS: usize = NAMES.len() + 1;
 
-const NAMES: [&[&str]; 18] = [
+const NAMES: [&[&str]; 20] = [
     &["x"],
     &["y"],
     &["z"],
@@ -33,6 +35,8 @@ const NAMES: [&[&str]; 18] = [
     &["vertex1", "v1"],
     &["vertex2", "v2"],
     &["texnumber"],
+    &["rgba"],
+    &["rgb"],
 ];
 
 const INDEX_LISTS: [&str; 7] = [
@@ -86,6 +90,9 @@ impl Layout {
             Some(length) => Step::List { length, scalar, list: List::Other },
             None => {
                 let slot = numbers.iter().position(|&found| found == Some(at)).unwrap_or(SLOTS - 1);
+                // Only the bits of a packed float count, and widening a NaN would change them.
+                let is_packed = (PACKED_COLOR..PACKED_COLOR + 2).contains(&slot);
+                let scalar = if is_packed && scalar == Scalar::F32 { Scalar::U32 } else { scalar };
                 types[slot] = Some(scalar);
                 Step::Number { scalar, slot }
             }
@@ -104,6 +111,11 @@ impl Layout {
 
     pub(super) fn color_type(&self) -> Option<Scalar> {
         self.types[COLOR].filter(|_| self.has(COLOR, 3))
+    }
+
+    pub(super) fn packed_color_slot(&self) -> Option<usize> {
+        (PACKED_COLOR..PACKED_COLOR + 2)
+            .find(|&slot| self.types[slot].is_some_and(|s| s.size() >= 4))
     }
 
     /// Whether a row is nothing but 32-bit indices after a length of one byte.

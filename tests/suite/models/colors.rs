@@ -61,6 +61,31 @@ fn ply_colours_come_out_as_they_went_in() {
 }
 
 #[test]
+fn ply_colours_may_be_packed_into_one_number() {
+    let square = |format: &str, property: &str, value: &str| {
+        let elements = format!("{};property {property};{}", ply::XYZ, ply::QUAD);
+        let rows = "0 0 0;1 0 0;1 1 0;0 1 0;".replace(';', &format!(" {value};")) + "4 0 1 2 3";
+        ply::file(format, &elements, &rows)
+    };
+    for (property, value) in [
+        ("uint rgba", 0xFFFF_6633_u32.to_string()),
+        ("int rgba", 0xFFFF_6633_u32.cast_signed().to_string()),
+        ("uint rgb", 0x40FF_6633.to_string()),
+        ("float rgb", format!("{:e}", f32::from_bits(0x00FF_6633))),
+    ] {
+        for format in ply::FORMATS {
+            let scene = clean("a.ply", square(format, property, &value));
+            assert_eq!(shown(&scene), [ORANGE; 2], "{format} {property}");
+        }
+    }
+    // As a float, this colour is a signalling NaN.
+    let mut file = square(ply::FORMATS[1], "uint32 rgb", &0xFF99_6633_u32.to_string());
+    let at = file.windows(4).position(|word| word == b"uint").unwrap();
+    file[at..at + 6].copy_from_slice(b"float ");
+    assert_eq!(shown(&clean("a.ply", file)), [[0x99, 0x66, 0x33, 255]; 2]);
+}
+
+#[test]
 fn stl_colours_follow_both_conventions() {
     let red = [255, 0, 0, 255];
     let viscam = stl::binary(b"", 2, [0x8000 | 31 << 10, 0x8000 | 31]);
