@@ -5,6 +5,7 @@ mod parse;
 mod surface;
 mod textures;
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -20,58 +21,83 @@ use crate::{Map, Mesh, Part, Result, Topology};
 /// How many triangles all displaced parts of a file are diced into together.
 const DISPLACED_TRIANGLES: u32 = 1_000_000;
 
+/// A material as faces ask for it.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Use {
+    /// Empty for none.
+    pub name: Arc<str>,
+    /// What follows the last `mtllib` before the faces. Joined files repeat names, so it wins.
+    pub statement: Arc<str>,
+}
+
 /// The materials that a model uses.
 pub(super) struct Library {
     model: PathBuf,
-    surfaces: HashMap<String, Option<Surface>>,
+    /// The number of each use's definition.
+    chosen: HashMap<Use, usize>,
+    surfaces: HashMap<usize, Surface>,
     displaced_parts: u32,
 }
 
+/// All that the libraries define.
+struct Definitions<'a> {
+    all: Vec<Definition>,
+    /// The libraries that each `mtllib` statement names.
+    files: HashMap<&'a str, Vec<PathBuf>>,
+    /// Whether every library was found.
+    is_complete: bool,
+}
+
 impl Library {
-    /// `statements` holds what follows each `mtllib`, and `used` the material name of each part.
+    /// `statements` holds what follows each `mtllib`, and `used` the material of each part.
     pub(super) fn read(
         reader: &mut Reader,
         model: &Path,
         statements: &[String],
-        used: &[&str],
+        used: &[&Use],
     ) -> Result<Self> {
-        let (definitions, is_complete) = read_definitions(reader, model, statements, used)?;
-        // A name as it is written wins over one that only resembles it.
-        let loose = definitions.iter().map(|definition| (loosely(&definition.name), definition));
-        let loose: HashMap<String, &Definition> = loose.collect();
-        let exact: HashMap<&str, &Definition> = definitions.iter().map(|d| (&*d.name, d)).collect();
-        let mut library =
-            Self { model: model.into(), surfaces: HashMap::new(), displaced_parts: 0 };
+        let Definitions { all, files, is_complete } =
+            read_definitions(reader, model, statements, used)?;
+        let numbered = || all.iter().zip(0..);
+        let by_file: HashMap<_, usize> =
+            numbered().map(|(d, n)| ((&*d.file, &*d.name), n)).collect();
+        let exact: HashMap<_, usize> = numbered().map(|(d, n)| (&*d.name, n)).collect();
+        let loose: HashMap<_, usize> = numbered().map(|(d, n)| (loosely(&d.name), n)).collect();
         // A model that names no material means its library's only one.
-        let implied = definitions.first().filter(|_| definitions.len() == 1);
-        let implied = implied.filter(|_| used.iter().all(|name| name.is_empty()));
+        let implied = (all.len() == 1 && used.iter().all(|one| one.name.is_empty())).then_some(0);
+        let mut library = Self {
+            model: model.into(),
+            chosen: HashMap::new(),
+            surfaces: HashMap::new(),
+            displaced_parts: 0,
+        };
         let mut surveys = HashMap::new();
-        for &name in used {
-            if !library.surfaces.contains_key(name) {
-                let definition =
-                    exact.get(name).or_else(|| loose.get(&loosely(name))).or(implied.as_ref());
-                if definition.is_none() && is_complete && !means_none(name) {
+        for &one in used {
+            let name = &*one.name;
+            let mut nearest = files.get(&*one.statement).into_iter().flatten().rev();
+            let found = nearest.find_map(|file| by_file.get(&(file.as_path(), name)));
+            // A name as it is written wins over one that only resembles it.
+            let found = found.or_else(|| exact.get(name)).or_else(|| loose.get(&loosely(name)));
+            let Some(number) = found.copied().or(implied) else {
+                if is_complete && !means_none(name) {
                     let name = text::quoted(name);
                     reader.warn(model, format!("no material library defines {name}"))?;
                 }
-                let surveys = &mut surveys;
-                let surface = definition
-                    .map(|&definition| Interpreter { reader, definition, surveys }.surface());
-                library.surfaces.insert(name.into(), surface.transpose()?);
+                continue;
+            };
+            if let Entry::Vacant(entry) = library.surfaces.entry(number) {
+                let (definition, surveys) = (&all[number], &mut surveys);
+                entry.insert(Interpreter { reader, definition, surveys }.surface()?);
             }
-            let is_displaced = library.surface(name).is_some_and(|s| s.displacement.is_some());
-            library.displaced_parts += u32::from(is_displaced);
+            library.chosen.insert(one.clone(), number);
+            library.displaced_parts += u32::from(library.surfaces[&number].displacement.is_some());
         }
         Ok(library)
     }
 
-    fn surface(&self, name: &str) -> Option<&Surface> {
-        self.surfaces.get(name)?.as_ref()
-    }
-
-    /// Dresses a mesh in the material of this name.
-    pub(super) fn part(&self, reader: &mut Reader, mut mesh: Mesh, name: &str) -> Result<Part> {
-        let Some(surface) = self.surface(name) else {
+    /// Dresses a mesh in its material.
+    pub(super) fn part(&self, reader: &mut Reader, mut mesh: Mesh, used: &Use) -> Result<Part> {
+        let Some(surface) = self.chosen.get(used).map(|number| &self.surfaces[number]) else {
             let material = geometry::plain_material(&mesh);
             return Ok(Part::new(mesh, material));
         };
@@ -85,7 +111,7 @@ impl Library {
             match mesh.displaced(&displacement) {
                 Ok(displaced) => mesh = displaced,
                 Err(cause) => {
-                    reader.warn(&self.model, format!("{}: {cause}", text::quoted(name)))?
+                    reader.warn(&self.model, format!("{}: {cause}", text::quoted(&*used.name)))?
                 }
             }
         }
@@ -103,16 +129,16 @@ fn means_none(name: &str) -> bool {
     matches!(&*loosely(name), "" | "(null)" | "none" | "default" | "off")
 }
 
-/// Also says whether every library was found.
-fn read_definitions(
+fn read_definitions<'a>(
     reader: &mut Reader,
     model: &Path,
-    statements: &[String],
-    used: &[&str],
-) -> Result<(Vec<Definition>, bool)> {
+    statements: &'a [String],
+    used: &[&Use],
+) -> Result<Definitions<'a>> {
     let (mut files, mut is_complete) = (Vec::new(), true);
-    let mut seen = HashSet::new();
+    let (mut seen, mut by_statement) = (HashSet::new(), HashMap::new());
     for statement in statements.iter().filter(|names| !names.is_empty() && seen.insert(*names)) {
+        let first = files.len();
         for name in split_names(statement) {
             match reader.find_file(model, name)? {
                 Some(file) => files.push(file),
@@ -123,9 +149,10 @@ fn read_definitions(
                 }
             }
         }
+        by_statement.insert(statement.as_str(), files[first..].to_vec());
     }
     // Files get renamed in pairs, while the name inside stays as it was.
-    if files.is_empty() && !used.iter().all(|name| means_none(name)) {
+    if files.is_empty() && !used.iter().all(|one| means_none(&one.name)) {
         let twin = model.with_extension("mtl");
         files.extend(
             reader.find_file(model, &twin.file_name().unwrap_or_default().to_string_lossy())?,
@@ -142,7 +169,7 @@ fn read_definitions(
     for definition in &definitions {
         definition.images().for_each(|image| reader.note(&definition.file, &image));
     }
-    Ok((definitions, is_complete))
+    Ok(Definitions { all: definitions, files: by_statement, is_complete })
 }
 
 fn is_mtl(name: &str) -> bool {

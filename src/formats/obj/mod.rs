@@ -24,7 +24,7 @@ pub(super) fn read(reader: &mut Reader, path: &Path) -> Result<Scene> {
     let (mut geometry, outline) = body.finish(reader, path)?;
     normals::smooth(&mut geometry, &outline.smooth_faces);
     normals::drop_if_flat(&mut geometry);
-    let materials: Vec<&str> = outline.owners.iter().map(|owner| &*owner.material).collect();
+    let materials: Vec<_> = outline.owners.iter().map(|owner| &owner.material).collect();
     let library = Library::read(reader, path, &outline.libraries, &materials)?;
     let meshes = reader.meshes(path, geometry, &outline.selections)?;
 

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use super::parse::Setting;
 use crate::Topology;
 use crate::formats::geometry::Selection;
+use crate::formats::mtl::Use;
 
 /// Whose faces a selection holds.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Owner {
     pub object: usize,
-    /// Empty for none.
-    pub material: Arc<str>,
+    pub material: Use,
 }
 
 /// The `o` and `g` statements in force. Each `o` starts a new object, while a group can be resumed.
@@ -38,7 +38,7 @@ pub(super) struct Outline {
     selection_of: HashMap<(Owner, Topology), usize>,
     run_start: usize,
     place: Place,
-    material: Arc<str>,
+    material: Use,
     smoothing: u32,
     topology: Topology,
 }
@@ -53,8 +53,11 @@ impl Outline {
                 self.place = Place { objects_before, object: name.into(), group: "".into() };
             }
             Setting::Group(name) => self.place.group = name.into(),
-            Setting::Material(name) => self.material = name.into(),
-            Setting::Library(names) => self.libraries.push(names),
+            Setting::Material(name) => self.material.name = name.into(),
+            Setting::Library(names) => {
+                self.material.statement = names.as_str().into();
+                self.libraries.push(names);
+            }
             Setting::Smoothing(group) => self.smoothing = group,
             Setting::Topology(topology) => self.topology = topology,
         }

@@ -105,6 +105,19 @@ fn libraries_may_be_several_and_late_and_names_loose() {
 }
 
 #[test]
+fn joined_files_keep_their_own_materials_of_one_name() {
+    let folder = Folder::new();
+    folder.write("a.mtl", "newmtl material0\nKd 1 0 0\n");
+    folder.write("b.mtl", "newmtl material0\nKd 0 1 0\n");
+    let tiles =
+        ["a", "b", "a"].map(|tile| format!("mtllib {tile}.mtl\nusemtl material0\nf 1 2 3\n"));
+    folder.write("a.obj", format!("v 0 0 0\nv 1 0 0\nv 0 1 0\n{}", tiles.concat()));
+    let found = |part: &Part| (part.material.base_color.truncate(), part.mesh.primitive_count());
+    let found: Vec<_> = parts(&folder.clean("a.obj")).iter().map(found).collect();
+    assert_eq!(found, [(Vec3::X, 2), (Vec3::Y, 1)]);
+}
+
+#[test]
 fn a_missing_library_warns_and_one_named_as_the_model_stands_in() {
     let folder = Folder::new();
     folder.write("a.obj", SQUARE_OBJ);
