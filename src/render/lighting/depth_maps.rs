@@ -71,11 +71,12 @@ impl Renderer {
             ..Look::default()
         };
         let target = |layer: usize| [(Channel::Range, slice_of(maps.texture(), 0, layer as u32))];
+        items.retain(|item| !is_clear_pane(item.material));
         for (camera, layer) in key.cameras.iter().zip(beam_layers..) {
             let job = Job { is_two_sided: true, ..self.measuring(&items, camera, &look) };
             self.record_geometry(encoder, &job, &target(layer))?;
         }
-        // The environment shines through windows and glass covers.
+        // The environment shines through solid glass too.
         items.retain(|item| item.material.transmission == 0.0);
         for (index, camera) in key.beams.iter().enumerate() {
             let job = Job { is_two_sided: true, ..self.measuring(&items, camera, &look) };
@@ -85,4 +86,11 @@ impl Renderer {
         }
         Ok(Some(self.depth_maps.insert(key, maps)))
     }
+}
+
+/// Whether most light goes straight through it everywhere. A shadow is all or nothing.
+fn is_clear_pane(material: &crate::Material) -> bool {
+    let is_faint = material.alpha_mode == crate::AlphaMode::Blend && material.base_color.w < 0.5;
+    let is_thin = material.thickness == 0.0 && material.transmission_map.is_none();
+    is_faint || (is_thin && material.transmission * (1.0 - material.metallic) > 0.5)
 }

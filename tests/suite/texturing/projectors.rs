@@ -151,3 +151,25 @@ fn a_slide_adds_light_by_the_cosine_and_the_inverse_square() {
     });
     assert_at_most("slide light", error, 2.0);
 }
+
+#[test]
+fn light_comes_through_a_clear_pane_and_not_through_a_solid() {
+    let stage = Stage::new();
+    // The pane stands beside the view, between the poster and the sun.
+    let level = |pane: &str| {
+        let keys = format!(
+            "[[shape]]\ntype = 'box'\nsize = [0.1, 3, 3]\ntranslate = [2, 0, 2]\n{pane}\n\
+             [light]\ntype = 'directional'\ndirection = [-1, 0, -1]"
+        );
+        let image = draw(&stage.load(poster(16, "env = 'none'\nshadows = true", &keys)));
+        rgb(&image, DVec2::splat(8.0)).x
+    };
+    let open = level("visible = false");
+    assert!(open > 150.0, "{open}");
+    for clear in ["transmission = 1", "alpha-mode = 'blend'\nbase-color = [1, 1, 1, 0.1]"] {
+        assert_eq!(level(clear), open, "{clear}");
+    }
+    for solid in ["", "transmission = 1\nthickness = 0.1"] {
+        assert_eq!(level(solid), 0.0, "{solid}");
+    }
+}
