@@ -51,11 +51,30 @@ pub enum Error {
         cause: String,
     },
     /// No graphics driver could be found. The message says how to get one.
-    #[error("{0}")]
-    NoAdapter(String),
-    /// The device ran out of memory, was lost, or cannot do what was asked.
-    #[error("graphics device: {0}")]
-    Device(String),
+    #[error("{advice}")]
+    #[non_exhaustive]
+    NoAdapter {
+        /// What was looked for, and what to install.
+        advice: String,
+    },
+    /// The device ran out of memory. A [`Headless`](crate::Headless) can be used again.
+    #[error("graphics device: it ran out of memory; try a smaller size, msaa 1 or a lighter scene")]
+    #[non_exhaustive]
+    OutOfMemory {},
+    /// The device is gone, and a new renderer is needed.
+    #[error("graphics device: it was lost ({cause}); start a new renderer")]
+    #[non_exhaustive]
+    DeviceLost {
+        /// The driver's reason.
+        cause: String,
+    },
+    /// The device cannot do what was asked.
+    #[error("graphics device: {cause}")]
+    #[non_exhaustive]
+    Device {
+        /// What went wrong.
+        cause: String,
+    },
 }
 
 impl Error {
@@ -65,6 +84,10 @@ impl Error {
 
     pub(crate) fn io(path: impl Into<PathBuf>, cause: std::io::Error) -> Self {
         Self::Io { path: path.into(), cause }
+    }
+
+    pub(crate) fn device(cause: impl Display) -> Self {
+        Self::Device { cause: cause.to_string() }
     }
 
     /// A fault of a file as a whole.

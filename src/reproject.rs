@@ -75,7 +75,7 @@ impl Headless {
         scene.add(Part::new(surface, material));
         let look = Look { shading: Shading::Unlit, ..look.clone() };
         let frame = self.render(&scene, camera, &look, &[Output::Color])?;
-        frame.color.ok_or_else(|| Error::Device("no colour came back".into()))
+        frame.color.ok_or_else(|| Error::device("no colour came back"))
     }
 }
 

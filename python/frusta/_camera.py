@@ -185,11 +185,11 @@ class Camera:
             pixels = np.stack(np.meshgrid(*map(np.arange, self.size)), axis=-1)
         return check.vectors("pixels", pixels, 2)
 
-    def __getstate__(self) -> str:
-        return self._inner.to_json()
+    def __getstate__(self) -> tuple[str, list[str]]:
+        return self._inner.to_json(), self._inner.sources()
 
-    def __setstate__(self, json: str) -> None:
-        (self._inner,) = _native.Camera.from_json(json)
+    def __setstate__(self, state: tuple[str, list[str]]) -> None:
+        (self._inner,) = _native.Camera.from_json(*state)
 
     def __eq__(self, other: object) -> bool:
         return self._inner == other._inner if isinstance(other, Camera) else NotImplemented

@@ -17,7 +17,7 @@ _LIMITS = ("max_flip", "max_wrong", "max_region", "levels", "relative", "absolut
 _SWITCHES = ("exact", "forgive_edges")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Comparison:
     """How a picture differs from its golden. It is true if they agree.
 
@@ -34,8 +34,11 @@ class Comparison:
     """The largest difference of any value, in levels for colour."""
     wrong_pixels: int | None
     """How many pixels differ by more than is forgiven."""
+    worst_region: tuple[int, int, int, int] | None
+    """The column, row, width and height of the part that differs most, if any does."""
     heat_map: NDArray[np.uint8] | None = field(repr=False)
     """The error at each pixel as RGBA, from black to yellow."""
+    _summary: str = field(repr=False)
 
     @property
     def passed(self) -> bool:
@@ -44,6 +47,9 @@ class Comparison:
 
     def __bool__(self) -> bool:
         return self.passed
+
+    def __str__(self) -> str:
+        return self._summary
 
 
 def compare(
@@ -56,7 +62,8 @@ def compare(
     and `exact`.
     """
     limits = _limits(tolerance)
-    return _comparison(_picture("actual", actual).compare(_picture("golden", golden), limits))
+    pictures = _picture("actual", actual, golden), _picture("golden", golden, actual)
+    return _comparison(pictures[0].compare(pictures[1], limits))
 
 
 def assert_golden(actual: Frame | ArrayLike | Path, path: Path, **tolerance: float) -> None:
@@ -71,9 +78,10 @@ def assert_golden(actual: Frame | ArrayLike | Path, path: Path, **tolerance: flo
     remedy = f"To accept the picture, run again with {_UPDATE_SWITCH}=1."
     if not update and not os.path.exists(path):
         raise AssertionError(f"the golden {path} is missing. {remedy}")
-    comparison = _comparison(_picture("actual", actual).check(path, update, limits))
+    comparison = _comparison(_picture("actual", actual, path).check(path, update, limits))
     if not comparison:
-        raise AssertionError(f"it differs from {path}: {'; '.join(comparison.faults)}. {remedy}")
+        left = "The picture and a heat map are beside it."
+        raise AssertionError(f"it differs from {path}: {comparison}\n{left} {remedy}")
 
 
 def _comparison(fields: dict[str, Any]) -> Comparison:
@@ -95,9 +103,11 @@ def _limits(tolerance: dict[str, float]) -> dict[str, float]:
     return limits
 
 
-def _picture(name: str, source: Any) -> _native.Picture:
+def _picture(name: str, source: Any, other: Any) -> _native.Picture:
     if isinstance(source, str | os.PathLike):
         return _native.Picture.load(source)
+    if isinstance(source, Frame) and isinstance(other, str | os.PathLike):
+        return source._stored("color", other)
     array = check.image_array(name, source.color if isinstance(source, Frame) else source)
     channels = array.shape[2]
     if array.dtype.kind == "f":

@@ -14,7 +14,7 @@ class Frame:
     """The outputs of one view, as arrays with the top row first. A notebook shows it as a picture.
 
     All but `color` and `linear` are taken at each pixel's centre, and are 0 where nothing is hit.
-    Reading one that was not asked for raises AttributeError.
+    Reading one that was not asked for raises AttributeError. Only a Renderer makes frames.
     """
 
     color: NDArray[np.uint8]
@@ -41,15 +41,23 @@ class Frame:
         """Writes outputs as the command does, as in `frame.save("a.png", depth="a.npy")`.
 
         Each name ends in .png, .exr or .npy, or for colour also .jpg. A depth PNG holds 16 bits of
-        depth times `depth_scale`.
+        depth times `depth_scale`. Colour in .exr is linear light, and needs the `linear` output.
         """
         files = outputs if color is None else {"color": color, **outputs}
         if not files:
             raise TypeError("name a file for at least one output, as in save('color.png')")
         scale = check.number("depth_scale", depth_scale)
-        pictures = {name: picture(name, getattr(self, name)) for name in files}
+        pictures = {name: self._stored(name, path) for name, path in files.items()}
         for name, path in files.items():
             pictures[name].save(check.path_text(name, path), scale)
+
+    def _stored(self, output: str, path: Path) -> _native.Picture:
+        """An output as a file of this name holds it."""
+        if output == "color" and check.path_text(output, path).lower().endswith(".exr"):
+            if "linear" not in vars(self):
+                raise ValueError(f"{path}: an EXR holds linear light; add 'linear' to outputs")
+            output = "linear"
+        return picture(output, getattr(self, output))
 
     def _missing(self, name: str) -> Any:
         if name in Frame.__annotations__:

@@ -167,14 +167,14 @@ class Scene:
         return Camera._of(only(self._inner.cameras(keys({"camera": camera, **settings}))))
 
     def cameras(
-        self, cameras: Path | None = None, *, turntable: int | None = None, **settings: Any
+        self, path: Path | None = None, *, turntable: int | None = None, **settings: Any
     ) -> list[Camera]:
         """The views that `frusta render` draws with these flags.
 
-        They are those of the camera file `cameras`, or else the scene's own. `turntable` makes that
+        They are those of the camera file at `path`, or else the scene's own. `turntable` makes that
         many around the scene from each.
         """
-        given = keys({"cameras": cameras, "turntable": turntable, **settings})
+        given = keys({"cameras": path, "turntable": turntable, **settings})
         return [Camera._of(camera) for camera in self._inner.cameras(given)]
 
     def __copy__(self) -> Self:
@@ -191,7 +191,7 @@ class Scene:
 
 
 class Node:
-    """An object, a light or a group in a scene, as `Scene`'s methods give it."""
+    """An object, a light or a group in a scene, which only `Scene`'s methods make."""
 
     __slots__ = ("_key", "_scene")
 

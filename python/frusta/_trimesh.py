@@ -16,6 +16,7 @@ _PBR_KEYS = {
     "roughness": "roughnessFactor",
     "emissive": "emissiveFactor",
 }
+_GLTF_DEFAULTS = {"metallic": 1, "roughness": 1, "emissive": (0, 0, 0)}
 
 
 def meshes(source: Any, smooth: bool) -> Iterator[dict[str, Any]]:
@@ -58,6 +59,9 @@ def _material(material: Any) -> dict[str, Any]:
             return {"base_color_map": material.image}
         return {"base_color": "#" + bytes(material.main_color[:3]).hex()}
     keys = {key: getattr(material, name) for key, name in _PBR_KEYS.items()}
+    # trimesh leaves what a file does not state as None, which means glTF's default.
+    keys |= {key: value for key, value in _GLTF_DEFAULTS.items() if keys[key] is None}
+    keys["double_sided"] = bool(material.doubleSided)
     keys["alpha_mode"] = (material.alphaMode or "opaque").lower()
     if keys["alpha_mode"] == "mask":
         keys["alpha_cutoff"] = material.alphaCutoff

@@ -1,5 +1,7 @@
 import gc
 import io
+import itertools
+import json
 import pickle
 
 import numpy as np
@@ -142,3 +144,44 @@ def test_a_golden_is_written_only_on_request(tmp_path, monkeypatch):
     with pytest.raises(AssertionError, match="differs"):
         frusta.assert_golden(grey + 50, path)
     assert (tmp_path / "grey.diff.png").exists()
+
+
+def test_a_batch_never_overwrites_an_input(renderer, scene, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = ["photo", "map", "repaint", "slide", "env", "sky"]
+    for name in names:
+        Image.new("RGB", (8, 4), "blue").save(f"{name}.png")
+    frame = {"file_path": "photo.png", "transform_matrix": np.eye(4).tolist()}
+    (tmp_path / "transforms.json").write_text(json.dumps({"fl_x": 8, "frames": [frame]}))
+    camera = pickle.loads(pickle.dumps(frusta.Camera.load("transforms.json").replace(near=0.1)))
+    scene.add_shape("plane", base_color_map="map.png").update(emissive_map="repaint.png")
+    scene.add_projector("slide.png")
+    scene.set_look(env="env.png")
+    monkeypatch.chdir(tmp_path.parent)
+    for name, skip in itertools.product(names, [False, True]):
+        path = tmp_path / f"{name}.png"
+        with pytest.raises(ValueError, match="is an input"):
+            renderer.render_files(
+                scene, [camera], color=path, env=tmp_path / "sky.png", skip_existing=skip
+            )
+        assert Image.open(path).getpixel((0, 0)) == (0, 0, 255)
+
+
+def test_colour_in_an_exr_is_linear_light(renderer, scene, tmp_path):
+    camera = scene.camera(size=(24, 16))
+    renderer.render_files(scene, [camera], color=tmp_path / "batch.exr")
+    frame = renderer.render(scene, camera, ("color", "linear"))
+    frame.save(tmp_path / "frame.exr")
+    assert (tmp_path / "frame.exr").read_bytes() == (tmp_path / "batch.exr").read_bytes()
+    frusta.assert_golden(frame, tmp_path / "batch.exr", exact=True)
+    with pytest.raises(ValueError, match="add 'linear'"):
+        renderer.render(scene, camera).save(tmp_path / "other.exr")
+
+
+def test_a_comparison_tells_where_pictures_differ():
+    golden = np.full((64, 64, 3), 50, np.uint8)
+    actual = golden.copy()
+    actual[16:32, 32:48] = 200
+    result = frusta.compare(actual, golden)
+    assert result.worst_region == (32, 16, 16, 16)
+    assert "PSNR" in str(result)

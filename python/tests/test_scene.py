@@ -265,3 +265,31 @@ def test_a_fault_that_is_worked_around_warns_at_the_callers_line(tmp_path):
     assert caught[0].filename == __file__
     with pytest.raises(ValueError, match=r"gone\.mtl"):
         frusta.Scene.load(path, strict=True)
+
+
+@pytest.mark.parametrize("keys", [{}, {"metallicFactor": 0.0, "doubleSided": True}])
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_trimesh_material_has_gltfs_defaults(renderer, square, tmp_path, keys, side):
+    material = trimesh.visual.material.PBRMaterial(
+        baseColorFactor=[200, 100, 50, 255], emissiveTexture=Image.new("RGB", (2, 2), "red"), **keys
+    )
+    visual = trimesh.visual.TextureVisuals(uv=(square[0][:, :2] + 1) / 2, material=material)
+    mesh = trimesh.Trimesh(*square, visual=visual)
+    mesh.export(tmp_path / "square.glb")
+    ours, theirs = frusta.Scene.load(tmp_path / "square.glb"), frusta.Scene()
+    theirs.add_trimesh(mesh)
+    camera = frusta.Camera(eye=(1, 1, 3 * side), size=(32, 32))
+    frames = [renderer.render(scene, camera) for scene in (ours, theirs)]
+    assert frames[0].depth.any() == (side == 1 or bool(keys))
+    assert frusta.compare(*frames)
+
+
+def test_the_cameras_of_a_scene_are_those_of_the_command(tmp_path):
+    (tmp_path / "scene.toml").write_text('look.size = "64x48"\nshape.type = "box"\n')
+    scene = frusta.Scene.load(tmp_path / "scene.toml")
+    stored = frusta.Camera(eye=(0, 0, 3), size=(20, 30), name="a.jpg")
+    frusta.Camera.save_all([stored], tmp_path / "cameras.json")
+    (camera,) = scene.cameras(path=tmp_path / "cameras.json")
+    assert camera.size == (20, 30)
+    turn = scene.cameras(tmp_path / "cameras.json", turntable=2)
+    assert [camera.name for camera in turn] == ["a_0", "a_1"]

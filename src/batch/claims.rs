@@ -23,12 +23,17 @@ impl Claims {
 
     /// Takes a path for a file that will be written.
     pub(crate) fn write(&mut self, path: &Path, view: Option<usize>) -> Result<()> {
+        self.refuse_input(path)?;
+        atomic::check_writable(path)?;
+        self.reserve(path, view)
+    }
+
+    pub(super) fn refuse_input(&self, path: &Path) -> Result<()> {
         if self.inputs.contains(&real_path(path)) {
             let cause = "this file is an input, and would be overwritten; choose another name";
             return Err(Error::format(path, cause));
         }
-        atomic::check_writable(path)?;
-        self.reserve(path, view)
+        Ok(())
     }
 
     /// Takes a path for a file that this run leaves alone.

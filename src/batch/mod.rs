@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 pub(crate) use claims::Claims;
-pub(crate) use names::{Template, stem};
+pub(crate) use names::{Template, suffixed};
 pub(crate) use plan::Plan;
 pub(crate) use run::Checked;
 pub(crate) use stereo::Join;

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
 use crate::formats::images;
-use crate::{Error, Result};
+use crate::{Camera, Error, Result};
 
 /// Leaves room for the rest of a file name within the usual 255 bytes.
 const LONGEST_NAME: usize = 200;
@@ -95,11 +95,17 @@ fn placeholder(text: &str) -> Option<(Piece, &str)> {
 }
 
 /// A camera's name without the extension of its photograph.
-pub(crate) fn stem(name: &str) -> &str {
+fn stem(name: &str) -> &str {
     match name.rsplit_once('.') {
         Some((stem, end)) if images::EXTENSIONS.contains(&&*end.to_ascii_lowercase()) => stem,
         _ => name,
     }
+}
+
+/// Names one of the views that a camera gives rise to.
+pub(crate) fn suffixed(camera: Camera, suffix: impl std::fmt::Display) -> Camera {
+    let prefix = camera.name().map(|name| format!("{}_", stem(name))).unwrap_or_default();
+    camera.with_name(format!("{prefix}{suffix}"))
 }
 
 /// One plain file name for each camera name, or its index where it has none. Folders that all

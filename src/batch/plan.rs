@@ -14,6 +14,8 @@ pub(crate) struct Plan {
     pub(super) cameras: Vec<(PathBuf, Vec<Camera>)>,
     pub(super) save: SaveOptions,
     pub(super) clip: Option<String>,
+    /// The moments of all shards, if positions are written to PNG files, which need their bounds.
+    pub(super) bounded_moments: Vec<f64>,
 }
 
 /// One view to draw.
@@ -63,12 +65,23 @@ impl Batch {
     /// Names every file. `inputs` are the files that must not be overwritten.
     ///
     /// The views of other shards are named too, so that all shards agree on what is wrong.
-    pub(crate) fn plan(&self, shots: Vec<Shot>, inputs: &[PathBuf]) -> Result<Plan> {
+    pub(crate) fn plan<'a>(
+        &self,
+        shots: Vec<Shot>,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Plan> {
         self.check()?;
         let names: Vec<_> = shots.iter().map(|shot| shot.camera.name()).collect();
         let names = names::file_names(&names);
         let mut claims = Claims::new(inputs);
         let cameras = self.camera_files(&shots, &names, &mut claims)?;
+        let needs_bounds = self.files.iter().any(|(output, name)| {
+            *output == Output::Positions
+                && matches!(Format::of(name.text(), false), Ok(Format::Png))
+        });
+        let mut bounded_moments: Vec<_> =
+            shots.iter().filter_map(|shot| shot.time).filter(|_| needs_bounds).collect();
+        bounded_moments.dedup();
         let mut jobs = Vec::new();
         for (index, (shot, name)) in shots.into_iter().zip(&names).enumerate() {
             let job = self.job(shot, index, name, &mut claims)?;
@@ -76,7 +89,13 @@ impl Batch {
                 jobs.push(job);
             }
         }
-        Ok(Plan { jobs, cameras, save: self.save.clone(), clip: self.clip.clone() })
+        Ok(Plan {
+            jobs,
+            cameras,
+            save: self.save.clone(),
+            clip: self.clip.clone(),
+            bounded_moments,
+        })
     }
 
     fn job(&self, shot: Shot, index: usize, name: &str, claims: &mut Claims) -> Result<Job> {
@@ -102,6 +121,7 @@ impl Batch {
     fn claim(&self, path: &Path, index: usize, claims: &mut Claims) -> Result<bool> {
         let is_there = || path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0);
         if !self.shard.holds(index) || (self.skip_existing && is_there()) {
+            claims.refuse_input(path)?;
             return claims.reserve(path, Some(index)).map(|()| false);
         }
         claims.write(path, Some(index)).map(|()| true)

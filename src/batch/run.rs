@@ -36,7 +36,12 @@ impl Plan {
         look: &Look,
         mut drawn: impl FnMut() -> Result<()>,
     ) -> Result<Vec<Checked>> {
-        let save = SaveOptions { position_bounds: Some(scene.bounds()), ..self.save.clone() };
+        let mut bounds = scene.bounds();
+        for &time in &self.bounded_moments {
+            scene.pose(self.clip.as_deref(), time)?;
+            bounds = bounds.union(scene.bounds());
+        }
+        let save = SaveOptions { position_bounds: Some(bounds), ..self.save.clone() };
         let writers = Writers { save, failure: OnceLock::new(), checked: Mutex::default() };
         let cores = thread::available_parallelism().map_or(1, usize::from);
         thread::scope(|scope| {
@@ -138,7 +143,7 @@ impl Writers {
 
 fn picture(job: &Job, frames: &mut [Frame], output: Output) -> Result<Picture> {
     let mut eyes = frames.iter_mut().filter_map(|frame| frame.take(output));
-    let mut next = || eyes.next().ok_or_else(|| Error::Device(format!("no {output:?} came back")));
+    let mut next = || eyes.next().ok_or_else(|| Error::device(format!("no {output:?} came back")));
     let left = next()?;
     match job.shot.right {
         Some((_, join)) => join.apply(&left, &next()?),

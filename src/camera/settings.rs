@@ -107,7 +107,7 @@ impl CameraSettings {
     }
 
     /// Whether they say where the camera stands or what it looks at.
-    pub fn has_pose(&self) -> bool {
+    pub(crate) fn has_pose(&self) -> bool {
         !given!(self, eye, target, world_to_camera, camera_to_world, screen).is_empty()
     }
 

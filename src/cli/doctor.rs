@@ -67,7 +67,7 @@ fn test_draw(renderer: &mut Headless) -> Result<()> {
     let at = |x, y| Some((*frame.color.as_ref()?.get(x, y)?, *frame.depth.as_ref()?.get(x, y)?));
     match (at(32, 32), at(0, 0)) {
         (Some(([255, 0, 0, 255], 1.999..=2.001)), Some(([.., 0], 0.0))) => Ok(()),
-        wrong => Err(Error::Device(format!(
+        wrong => Err(Error::device(format!(
             "the test draw came out wrong: {wrong:?}; update the driver, or choose another \
              adapter with {}",
             VARIABLES.join(" or ")

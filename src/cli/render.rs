@@ -134,10 +134,12 @@ impl Render {
         }
         let shots = self.shots.shots(&mut stage, self.scene.time)?;
         let setup = stage.setup;
-        let plan = Batch { clip: setup.clip.clone(), ..batch }.plan(shots, &setup.report.files)?;
+        let plan =
+            Batch { clip: setup.clip.clone(), ..batch }.plan(shots, setup.report.inputs())?;
         console::check_warnings()?;
         if plan.view_count() > 0 {
-            render::prefetch(&setup.scene, &setup.look, &plan.outputs());
+            // A broken texture matters only if a view draws it.
+            render::prefetch(&setup.scene, &setup.look, &plan.outputs()).ok();
         }
         Ok((setup, plan))
     }

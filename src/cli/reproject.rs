@@ -121,10 +121,10 @@ impl Reproject {
     ) -> Result<[Camera; 2]> {
         let mut read = |side: &str, path: &Path, name: &Option<String>, size: Option<[u32; 2]>| {
             let (file, report) = CameraFile::load_with(path, &LoadOptions::default())?;
-            for warning in report.warnings {
+            for warning in &report.warnings {
                 log::warn!("{warning}");
             }
-            inputs.extend(report.files);
+            inputs.extend(report.inputs().cloned());
             let view = flags::one_view(&file, name.as_deref());
             let view = view.map_err(|error| flags::prefixed(side, error))?;
             size.map_or_else(|| Ok(view.camera.clone()), |size| view.at_size(size))

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::flags::Stage;
 use super::flags::values::{self, Times};
-use crate::batch::{Join, Shot, stem};
+use crate::batch::{Join, Shot, suffixed};
 use crate::camera::check;
 use crate::{Bounds, Camera, Error, Result};
 
@@ -100,7 +100,7 @@ impl ShotFlags {
     }
 
     fn rig(&self, stage: &Stage, bounds: Bounds) -> Result<Vec<Camera>> {
-        let pivot = stage.pivot(bounds);
+        let pivot = stage.pivots(bounds)?[0];
         let views = match (self.turntable, self.dolly_zoom) {
             (Some(count), _) if !stage.has_stored_cameras() => {
                 stage.setup.camera.turntable(count, stage.size(), bounds)?
@@ -121,8 +121,9 @@ impl ShotFlags {
             return cameras.into_iter().map(|camera| self.tiled(camera).map(Shot::from)).collect();
         };
         let mut shots = Vec::new();
-        for camera in labelled(&cameras) {
-            let [left, right] = self.pair(&camera, stage.pivot(bounds), bounds)?;
+        // All the steps of a rig share the pivot of its one camera.
+        for (camera, pivot) in labelled(&cameras).zip(stage.pivots(bounds)?.into_iter().cycle()) {
+            let [left, right] = self.pair(&camera, pivot, bounds)?;
             let (left, right) = (self.tiled(left)?, self.tiled(right)?);
             let join = match layout {
                 Stereo::SideBySide => Join::SideBySide,
@@ -189,7 +190,7 @@ fn check_count(flag: &str, count: f64) -> Result<usize> {
 }
 
 fn pose(stage: &mut Stage, time: f64) -> Result<()> {
-    stage.setup.scene.pose(stage.setup.clip.as_deref(), time)
+    stage.setup.pose(stage.setup.clip.clone().as_deref(), time)
 }
 
 fn swept_bounds(stage: &mut Stage, moments: &[f64]) -> Result<Bounds> {
@@ -205,9 +206,4 @@ fn labelled(cameras: &[Camera]) -> impl Iterator<Item = Camera> {
         None if cameras.len() > 1 => suffixed(camera, index),
         _ => camera,
     })
-}
-
-fn suffixed(camera: Camera, suffix: impl std::fmt::Display) -> Camera {
-    let prefix = camera.name().map(|name| format!("{}_", stem(name))).unwrap_or_default();
-    camera.with_name(format!("{prefix}{suffix}"))
 }

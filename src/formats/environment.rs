@@ -51,6 +51,14 @@ impl Reader {
     }
 }
 
+/// Whether a folder holds an image for each face of a cube.
+#[cfg(feature = "viewer")]
+pub(crate) fn is_cube_folder(path: &Path) -> bool {
+    let entries = std::fs::read_dir(path).into_iter().flatten().flatten();
+    let files: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    FACE_NAMES.iter().all(|names| files.iter().any(|file| is_face(file, names)))
+}
+
 fn is_face(file: &Path, names: &[&str]) -> bool {
     let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let Some((stem, extension)) = name.rsplit_once('.') else { return false };

@@ -102,11 +102,23 @@ impl Golden {
             if name.extension() == self.path.extension() {
                 atomic::write(&self.path, bytes)?;
             } else {
-                actual.save(&self.path)?;
+                self.write_converted(name, &actual)?;
             }
         }
         let golden = if self.update { actual.clone() } else { Picture::load(&self.path)? };
         Ok(compare(&actual, &golden, &self.tolerance))
+    }
+
+    /// Refuses a format that loses so much that the next check would fail.
+    fn write_converted(&self, name: &Path, actual: &Picture) -> Result<()> {
+        let bytes = actual.encode(&self.path, &SaveOptions::default())?;
+        let stored = Picture::decode(&self.path, bytes.clone())?;
+        if !compare(actual, &stored, &self.tolerance).passed() {
+            let cause =
+                format!("this format cannot hold {}; give both one extension", name.display());
+            return Err(Error::format(&self.path, cause));
+        }
+        atomic::write(&self.path, &bytes)
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -130,7 +142,7 @@ pub(crate) fn require(golden: &Path) -> Result<()> {
     }
     let cause =
         format!("this golden is missing; --update writes it, or in tests {UPDATE_SWITCH}=1");
-    Err(Error::format(golden, cause))
+    Err(Error::io(golden, std::io::Error::new(std::io::ErrorKind::NotFound, cause)))
 }
 
 /// `a.png` gives `a.actual.png`.

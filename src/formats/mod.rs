@@ -2,7 +2,7 @@
 
 pub(crate) mod atomic;
 mod cameras;
-mod environment;
+pub(crate) mod environment;
 mod geometry;
 mod gltf;
 pub(crate) mod golden;

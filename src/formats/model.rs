@@ -34,6 +34,34 @@ pub struct LoadReport {
     pub gltf_scenes: Vec<String>,
     /// The names of a glTF file's material variants, for [`LoadOptions::variant`].
     pub variants: Vec<String>,
+    /// Further files that no output may replace.
+    pub(crate) guarded: Vec<PathBuf>,
+}
+
+impl LoadReport {
+    /// Adds what is new in another report.
+    pub(crate) fn absorb(&mut self, other: Self) {
+        fn join<T: Eq + std::hash::Hash>(all: &mut Vec<T>, mut more: Vec<T>) {
+            if !more.is_empty() {
+                let known: rustc_hash::FxHashSet<&T> = all.iter().collect();
+                more.retain(|item| !known.contains(item));
+                all.append(&mut more);
+            }
+        }
+        let Self { files, warnings, unsupported, variants, gltf_scenes, guarded } = other;
+        join(&mut self.files, files);
+        join(&mut self.warnings, warnings);
+        join(&mut self.unsupported, unsupported);
+        join(&mut self.variants, variants);
+        join(&mut self.gltf_scenes, gltf_scenes);
+        join(&mut self.guarded, guarded);
+    }
+
+    /// The files that no output may replace.
+    #[cfg(feature = "cli")]
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().chain(&self.guarded)
+    }
 }
 
 impl Scene {

@@ -106,7 +106,17 @@ impl Reader {
 
     /// Counts a file that is named but may never be read among the inputs, which no output replaces.
     pub(crate) fn note(&mut self, from_file: &Path, reference: &str) {
-        self.find(from_file, reference).ok();
+        if self.find(from_file, reference).is_err() {
+            self.guard(from_file, reference);
+        }
+    }
+
+    /// As [`note`](Self::note), for a file that confinement keeps us from reading or telling of.
+    pub(crate) fn guard(&mut self, from_file: &Path, reference: &str) {
+        let path = references::folder_of(from_file).join(reference);
+        if !Path::new(reference).has_root() && path.is_file() {
+            self.report.guarded.push(path);
+        }
     }
 
     /// Refuses a file that was found by listing a folder, if it is a link out of confinement.

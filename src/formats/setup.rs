@@ -6,7 +6,8 @@ use super::reader::Reader;
 use super::{LoadOptions, LoadReport, scene_file};
 use crate::scene::demo;
 use crate::{
-    Background, Bounds, Camera, CameraFile, CameraSettings, Look, NodeId, Result, Scene, Up,
+    Background, Bounds, Camera, CameraFile, CameraSettings, Error, Look, NodeId, Result, Scene, Up,
+    View,
 };
 
 pub(crate) const USUAL_SIZE: [u32; 2] = [1280, 720];
@@ -66,8 +67,8 @@ impl Setup {
         Ok(setup)
     }
 
-    /// Reads any number of scene files and models into one scene; none gives the demo. A later
-    /// scene file's settings override an earlier one's. Warnings are left in the report.
+    /// Reads one or more scene files and models into one scene. A later scene file's settings
+    /// override an earlier one's. Warnings are left in the report.
     pub fn load_with(paths: &[impl AsRef<Path>], options: &LoadOptions) -> Result<Self> {
         Self::load_upright(paths, options, None)
     }
@@ -79,7 +80,7 @@ impl Setup {
         up: Option<Up>,
     ) -> Result<Self> {
         if paths.is_empty() {
-            return Self::demo();
+            return Err(Error::invalid("paths", "there must be at least one"));
         }
         let mut setup = Self::default();
         for path in paths.iter().map(AsRef::as_ref) {
@@ -91,7 +92,7 @@ impl Setup {
             } else {
                 setup.scene.add_scene(reader.model(path)?);
             }
-            absorb(&mut setup.report, reader.finish());
+            setup.report.absorb(reader.finish());
         }
         Ok(setup)
     }
@@ -112,7 +113,58 @@ impl Setup {
             return Ok(vec![settings.camera(size.or(self.size).unwrap_or(USUAL_SIZE), bounds)?]);
         };
         let unchanged = CameraSettings::default();
-        file.views.iter().map(|view| view.resolve(&unchanged, size, bounds)).collect()
+        file.views.iter().map(|view| self.resolve(view, &unchanged, size, bounds)).collect()
+    }
+
+    /// As [`View::resolve`]. A view with no pose takes that of this setup's camera, and its planes.
+    pub(crate) fn resolve(
+        &self,
+        view: &View,
+        changes: &CameraSettings,
+        size: Option<[u32; 2]>,
+        bounds: Bounds,
+    ) -> Result<Camera> {
+        if view.has_pose {
+            return view.resolve(changes, size, bounds);
+        }
+        let CameraSettings { eye, target, world_to_camera, camera_to_world, near, far, .. } =
+            self.camera.clone();
+        let placing = CameraSettings {
+            eye,
+            target,
+            world_to_camera,
+            camera_to_world,
+            near,
+            far,
+            ..CameraSettings::default()
+        };
+        view.resolve(&changes.over(&placing), size, bounds)
+    }
+
+    /// The point that rigs turn a view about and converge on.
+    #[cfg(feature = "cli")]
+    pub(crate) fn pivot(
+        &self,
+        view: &View,
+        changes: &CameraSettings,
+        bounds: Bounds,
+    ) -> glam::DVec3 {
+        let own = if view.has_pose { view.target } else { self.camera.target };
+        CameraSettings { target: changes.target.or(own), ..CameraSettings::default() }.pivot(bounds)
+    }
+
+    /// Stands the scene at a moment, and with it the views that ride on its cameras.
+    #[cfg(feature = "cli")]
+    pub(crate) fn pose(&mut self, clip: Option<&str>, time: f64) -> Result<()> {
+        self.scene.pose(clip, time)?;
+        let mut views = self.cameras.iter_mut().flat_map(|file| &mut file.views);
+        views.try_for_each(|view| view.follow(&self.scene))
+    }
+
+    /// Whether [`pose`](Self::pose) may move one of the views.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_mounted_views(&self) -> bool {
+        self.cameras.iter().flat_map(|file| &file.views).any(|view| view.mount.is_some())
     }
 
     /// The camera for another size than the scene file's, to which its intrinsics belong.
@@ -122,17 +174,4 @@ impl Setup {
             None => Ok(self.camera.clone()),
         }
     }
-}
-
-fn absorb(report: &mut LoadReport, other: LoadReport) {
-    fn join<T: PartialEq>(all: &mut Vec<T>, mut more: Vec<T>) {
-        more.retain(|item| !all.contains(item));
-        all.append(&mut more);
-    }
-    let LoadReport { files, warnings, unsupported, variants, gltf_scenes } = other;
-    join(&mut report.files, files);
-    join(&mut report.warnings, warnings);
-    join(&mut report.unsupported, unsupported);
-    join(&mut report.variants, variants);
-    join(&mut report.gltf_scenes, gltf_scenes);
 }

@@ -3,23 +3,26 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::boundary::run;
 use super::camera::{PyCamera, unwrapped};
 use super::picture::output_named;
 use crate::batch::{Batch, Plan, Shot, Template};
-use crate::{Result, SaveOptions};
+use crate::{LoadReport, Result, SaveOptions};
 
 #[pyclass(frozen, name = "Batch", module = "frusta._native")]
 pub(super) struct PyBatch {
     batch: Batch,
     shots: Vec<Shot>,
+    /// The files that the cameras came from.
+    sources: FxHashSet<PathBuf>,
 }
 
 impl PyBatch {
-    /// `inputs` are the files that must not be overwritten.
-    pub(super) fn plan(&self, inputs: &[PathBuf]) -> Result<Plan> {
-        self.batch.plan(self.shots.clone(), inputs)
+    /// `report` is the scene's.
+    pub(super) fn plan(&self, report: &LoadReport) -> Result<Plan> {
+        self.batch.plan(self.shots.clone(), report.inputs().chain(&self.sources))
     }
 }
 
@@ -35,6 +38,7 @@ impl PyBatch {
         depth_scale: f64,
     ) -> PyResult<Self> {
         let shots = unwrapped(&cameras).into_iter().map(Shot::from).collect();
+        let sources = cameras.iter().flat_map(|camera| &camera.get().1).cloned().collect();
         run(py, || {
             let file = |(name, path): (String, _)| Ok((output_named(&name)?, Template::new(path)?));
             let batch = Batch {
@@ -44,12 +48,12 @@ impl PyBatch {
                 save: SaveOptions { depth_scale, ..SaveOptions::default() },
                 ..Batch::default()
             };
-            Ok(Self { batch, shots })
+            Ok(Self { batch, shots, sources })
         })
     }
 
     /// How many views are left to draw.
     fn count(&self, py: Python) -> PyResult<usize> {
-        run(py, || Ok(self.plan(&[])?.view_count()))
+        run(py, || Ok(self.plan(&LoadReport::default())?.view_count()))
     }
 }

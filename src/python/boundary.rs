@@ -77,7 +77,10 @@ fn exception(error: Error) -> PyErr {
             None => std::io::Error::new(cause.kind(), Error::io(path, cause).to_string()).into(),
         },
         Error::Format { .. } | Error::Shader { .. } => PyValueError::new_err(error.to_string()),
-        Error::NoAdapter(_) | Error::Device(_) => PyRuntimeError::new_err(error.to_string()),
+        Error::NoAdapter { .. }
+        | Error::OutOfMemory { .. }
+        | Error::DeviceLost { .. }
+        | Error::Device { .. } => PyRuntimeError::new_err(error.to_string()),
     }
 }
 

@@ -9,14 +9,27 @@ use pyo3::prelude::*;
 use super::array::{Array, rows};
 use super::boundary::run;
 use super::scene::Keys;
+use crate::formats::scene_file::keywords::Sourced;
 use crate::{Camera, Lens, Result, Setup};
 
+/// With the camera file and the photograph that it came from, which no output may replace.
 #[pyclass(frozen, eq, name = "Camera", module = "frusta._native")]
-#[derive(PartialEq)]
-pub(super) struct PyCamera(pub Camera);
+pub(super) struct PyCamera(pub Camera, pub Vec<PathBuf>);
 
-pub(super) fn wrapped(cameras: Result<Vec<Camera>>) -> Result<Vec<PyCamera>> {
-    Ok(cameras?.into_iter().map(PyCamera).collect())
+impl PartialEq for PyCamera {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl PyCamera {
+    fn derived(&self, camera: Camera) -> Self {
+        Self(camera, self.1.clone())
+    }
+}
+
+pub(super) fn wrapped(cameras: Result<Vec<Sourced>>) -> Result<Vec<PyCamera>> {
+    Ok(cameras?.into_iter().map(|(camera, sources)| PyCamera(camera, sources)).collect())
 }
 
 pub(super) fn unwrapped(cameras: &[Bound<PyCamera>]) -> Vec<Camera> {
@@ -37,8 +50,9 @@ impl PyCamera {
     }
 
     #[staticmethod]
-    fn from_json(py: Python, json: &str) -> PyResult<Vec<Self>> {
-        run(py, || wrapped(Camera::from_json(json)))
+    fn from_json(py: Python, json: &str, sources: Vec<PathBuf>) -> PyResult<Vec<Self>> {
+        let cameras = run(py, || Camera::from_json(json))?;
+        Ok(cameras.into_iter().map(|camera| Self(camera, sources.clone())).collect())
     }
 
     #[staticmethod]
@@ -49,6 +63,10 @@ impl PyCamera {
 
     fn to_json(&self) -> String {
         Camera::to_json(std::slice::from_ref(&self.0))
+    }
+
+    fn sources(&self) -> Vec<&std::ffi::OsStr> {
+        self.1.iter().map(|path| path.as_os_str()).collect()
     }
 
     fn name(&self) -> Option<&str> {
@@ -87,19 +105,19 @@ impl PyCamera {
 
     fn replace(&self, py: Python, keys: Keys) -> PyResult<Self> {
         let keywords = keys.keywords(py)?;
-        run(py, || keywords.replace(&self.0).map(Self))
+        run(py, || keywords.replace(&self.0).map(|camera| self.derived(camera)))
     }
 
     fn stereo(&self, py: Python, eye_distance: f64, convergence: f64) -> PyResult<[Self; 2]> {
-        run(py, || Ok(self.0.stereo(eye_distance, convergence)?.map(Self)))
+        run(py, || Ok(self.0.stereo(eye_distance, convergence)?.map(|camera| self.derived(camera))))
     }
 
     fn crop(&self, py: Python, corner: [u32; 2], size: [u32; 2]) -> PyResult<Self> {
-        run(py, || self.0.crop(corner, size).map(Self))
+        run(py, || self.0.crop(corner, size).map(|camera| self.derived(camera)))
     }
 
     fn dolly_zoom(&self, py: Python, target: [f64; 3], fov: f64) -> PyResult<Self> {
-        run(py, || self.0.dolly_zoom(target.into(), fov).map(Self))
+        run(py, || self.0.dolly_zoom(target.into(), fov).map(|camera| self.derived(camera)))
     }
 
     fn project(&self, py: Python, points: PyBuffer<f64>) -> PyResult<Array> {

@@ -65,6 +65,10 @@ pub(super) enum Image {
 }
 
 impl Image {
+    pub(super) fn path(&self) -> Option<PathBuf> {
+        if let Self::File(path) = self { Some(path.clone()) } else { None }
+    }
+
     pub(super) fn texture(self, py: Python) -> PyResult<Texture> {
         let (size, pixels) = match self {
             Self::File(path) => return run_threaded(py, || Texture::load(path)),
@@ -157,6 +161,12 @@ fn tolerance(limits: &Bound<PyDict>) -> PyResult<Tolerance> {
 
 fn fields(py: Python, comparison: Comparison) -> PyResult<Bound<PyDict>> {
     let fields = PyDict::new(py);
+    let region = comparison.worst_region.map(|region| {
+        let ([column, row], [width, height]) = (region.corner, region.size);
+        (column, row, width, height)
+    });
+    fields.set_item("_summary", comparison.to_string())?;
+    fields.set_item("worst_region", region)?;
     fields.set_item("faults", comparison.faults)?;
     fields.set_item("flip_mean", comparison.flip_mean)?;
     fields.set_item("psnr", comparison.psnr)?;

@@ -96,7 +96,7 @@ impl PyRenderer {
         let mut interruption = None;
         let written = self.with(py, |open| {
             let setup = scene.snapshot();
-            let plan = batch.plan(&setup.report.files)?;
+            let plan = batch.plan(&setup.report)?;
             plan.run(&mut open.headless, &mut setup.scene.clone(), &setup.look, || {
                 interruption = Python::attach(|py| py.check_signals()).err();
                 interruption.as_ref().map_or(Ok(()), |_| Err(Error::invalid("batch", "stopped")))

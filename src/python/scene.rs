@@ -12,8 +12,10 @@ use super::array::rows;
 use super::boundary::{lock, run_threaded};
 use super::camera::{PyCamera, by_rows, wrapped};
 use super::picture::Image;
-use crate::formats::scene_file::keywords::Keywords;
-use crate::{Error, LoadOptions, Mesh, MeshBuilder, Node, NodeId, Result, Scene, Setup, Topology};
+use crate::formats::scene_file::keywords::{Keywords, absolute};
+use crate::{
+    Error, LoadOptions, LoadReport, Mesh, MeshBuilder, Node, NodeId, Result, Scene, Setup, Topology,
+};
 
 /// [`Keywords`] as Python hands them over.
 #[derive(FromPyObject)]
@@ -21,8 +23,9 @@ pub(super) struct Keys(String, HashMap<String, Image>);
 
 impl Keys {
     pub(super) fn keywords(self, py: Python) -> PyResult<Keywords> {
+        let files: Vec<PathBuf> = self.1.values().filter_map(Image::path).collect();
         let images = self.1.into_iter().map(|(name, image)| Ok((name, image.texture(py)?)));
-        Ok(Keywords { text: self.0, images: images.collect::<PyResult<_>>()? })
+        Ok(Keywords::new(self.0, images.collect::<PyResult<_>>()?, &files))
     }
 }
 
@@ -94,6 +97,21 @@ impl PyScene {
         run_threaded(py, || edit(Arc::make_mut(&mut lock(&self.0))))
     }
 
+    /// An edit by keywords, whose files become inputs of the scene.
+    fn edit_by<T: Send>(
+        &self,
+        py: Python,
+        keys: Keys,
+        edit: impl FnOnce(&Keywords, &mut Setup) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let keywords = keys.keywords(py)?;
+        self.edit(py, |setup| {
+            let outcome = edit(&keywords, setup)?;
+            setup.report.absorb(LoadReport { files: keywords.take_inputs(), ..Default::default() });
+            Ok(outcome)
+        })
+    }
+
     /// Gives the first of the nodes that `add` adds, under which the others lie.
     fn add(
         &self,
@@ -101,10 +119,9 @@ impl PyScene {
         keys: Keys,
         add: impl FnOnce(&Keywords, &mut Scene) -> Result<()> + Send,
     ) -> PyResult<Option<u64>> {
-        let keywords = keys.keywords(py)?;
-        self.edit(py, |Setup { scene, .. }| {
+        self.edit_by(py, keys, |keywords, Setup { scene, .. }| {
             let count = scene.nodes().count();
-            add(&keywords, scene)?;
+            add(keywords, scene)?;
             Ok(scene.nodes().nth(count).map(|(id, _)| id.0))
         })
     }
@@ -133,7 +150,10 @@ impl PyScene {
     ) -> PyResult<Self> {
         let options = LoadOptions { strict, confine, gltf_scene, variant };
         run_threaded(py, || {
-            let setup = Setup::load_with(&paths, &options)?;
+            let mut setup =
+                if paths.is_empty() { Setup::demo()? } else { Setup::load_with(&paths, &options)? };
+            let LoadReport { files, guarded, .. } = &mut setup.report;
+            files.iter_mut().chain(guarded).for_each(|path| *path = absolute(path));
             setup.report.warnings.iter().for_each(|warning| log::warn!("{warning}"));
             Ok(Self::of(setup))
         })
@@ -144,8 +164,7 @@ impl PyScene {
     }
 
     fn set_look(&self, py: Python, keys: Keys) -> PyResult<()> {
-        let keywords = keys.keywords(py)?;
-        self.edit(py, |setup| {
+        self.edit_by(py, keys, |keywords, setup| {
             // On a copy, so that an error changes nothing.
             let mut changed = setup.clone();
             keywords.set_look(&mut changed).map(|()| *setup = changed)
@@ -153,9 +172,10 @@ impl PyScene {
     }
 
     fn share_environment(&self, py: Python, other: &Self) -> PyResult<()> {
-        let environment = other.read(py, |setup| Ok(setup.scene.environment.clone()))?;
+        let other = other.read(py, |setup| Ok(setup.clone()))?;
         self.edit(py, |setup| {
-            setup.scene.environment = environment;
+            setup.scene.environment = other.scene.environment;
+            setup.report.absorb(other.report);
             Ok(())
         })
     }
@@ -184,8 +204,8 @@ impl PyScene {
     }
 
     fn add_projector(&self, py: Python, camera: Option<&PyCamera>, keys: Keys) -> PyResult<()> {
-        let (keywords, camera) = (keys.keywords(py)?, camera.map(|camera| camera.0.clone()));
-        self.edit(py, |setup| keywords.add_projector(camera, &mut setup.scene))
+        let camera = camera.map(|camera| camera.0.clone());
+        self.edit_by(py, keys, |keywords, setup| keywords.add_projector(camera, &mut setup.scene))
     }
 
     fn clear_projectors(&self, py: Python) -> PyResult<()> {
@@ -196,8 +216,7 @@ impl PyScene {
     }
 
     fn update(&self, py: Python, id: u64, keys: Keys) -> PyResult<()> {
-        let keywords = keys.keywords(py)?;
-        self.edit(py, |Setup { scene, .. }| {
+        self.edit_by(py, keys, |keywords, Setup { scene, .. }| {
             node(scene, id)?;
             keywords.update(NodeId(id), scene)
         })

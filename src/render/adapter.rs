@@ -55,7 +55,7 @@ pub(super) fn find() -> Result<Adapter> {
 /// The most capable of the adapters whose name contains `WGPU_ADAPTER_NAME`.
 pub(crate) fn best(adapters: &[Adapter]) -> Result<Adapter> {
     if adapters.is_empty() {
-        return Err(Error::NoAdapter(no_adapter_advice()));
+        return Err(Error::NoAdapter { advice: no_adapter_advice() });
     }
     let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default();
     let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
@@ -76,10 +76,12 @@ pub(crate) fn best(adapters: &[Adapter]) -> Result<Adapter> {
     adapters.iter().filter(is_wanted).min_by_key(rank).cloned().ok_or_else(|| {
         let names: Vec<String> =
             adapters.iter().map(|adapter| described(&adapter.get_info())).collect();
-        Error::NoAdapter(format!(
-            "no adapter matches WGPU_ADAPTER_NAME={wanted}; there are: {}",
-            names.join("; ")
-        ))
+        Error::NoAdapter {
+            advice: format!(
+                "no adapter matches WGPU_ADAPTER_NAME={wanted}; there are: {}",
+                names.join("; ")
+            ),
+        }
     })
 }
 
@@ -111,6 +113,6 @@ pub(crate) fn start(adapter: &Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
         ..Default::default()
     };
     pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
-        Error::Device(format!("{} did not start: {error}", adapter.get_info().name))
+        Error::device(format!("{} did not start: {error}", adapter.get_info().name))
     })
 }

@@ -198,7 +198,7 @@ fn a_lost_device_is_an_error_every_time() {
     device.destroy();
     for _ in 0..2 {
         let result = renderer.render(&scene, &camera, &Look::default(), &OUTPUTS);
-        assert!(matches!(result, Err(Error::Device(_))), "{result:?}");
+        assert!(matches!(result, Err(Error::DeviceLost { .. })), "{result:?}");
     }
 }
 
@@ -219,7 +219,7 @@ fn an_allocation_that_the_device_refuses_is_an_error_and_the_next_frame_works() 
         &Look::default(),
         &[Output::Depth],
     );
-    assert!(matches!(result, Err(Error::Device(_))), "{result:?}");
+    assert!(matches!(result, Err(Error::Device { .. })), "{result:?}");
     let depth =
         renderer.render(&scene, &camera, &Look::default(), &OUTPUTS).unwrap().depth.unwrap();
     assert!((depth.get(8, 8).unwrap() - 1.0).abs() < 1e-5);

@@ -1,6 +1,6 @@
 //! A renderer that owns its device and reads frames back.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use wgpu::{TextureFormat, TextureUsages};
 
@@ -28,8 +28,15 @@ const LARGEST_TILE: u32 = 4096;
 #[derive(Debug)]
 pub struct Headless {
     pub(super) renderer: Renderer,
-    /// The device's first complaint since this was last emptied.
-    fault: Arc<Mutex<Option<String>>>,
+    faults: Arc<Faults>,
+}
+
+/// What the device has complained of.
+#[derive(Debug, Default)]
+struct Faults {
+    /// The first since this was last emptied.
+    first: Mutex<Option<Error>>,
+    loss: OnceLock<String>,
 }
 
 /// A frame that the device may still be drawing. [`Headless::finish`] waits for it.
@@ -50,24 +57,20 @@ impl Headless {
     }
 
     pub(crate) fn owning(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
-        let fault = Arc::<Mutex<Option<String>>>::default();
-        let shared = Arc::clone(&fault);
-        let report = move |cause: String| {
-            shared.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(cause);
-        };
-        let report_loss = report.clone();
-        device.set_device_lost_callback(move |_, message| {
-            report_loss(format!("it was lost ({message}); start a new renderer"))
-        });
-        device.on_uncaptured_error(Arc::new(move |error| match error {
-            wgpu::Error::OutOfMemory { .. } => {
-                report("it ran out of memory; try a smaller size, msaa 1 or a lighter scene".into())
-            }
-            error => report(error.to_string()),
+        let faults = Arc::<Faults>::default();
+        let (on_loss, on_error) = (Arc::clone(&faults), Arc::clone(&faults));
+        device.set_device_lost_callback(move |_, cause| _ = on_loss.loss.set(cause));
+        device.on_uncaptured_error(Arc::new(move |error| {
+            on_error.first.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(
+                match error {
+                    wgpu::Error::OutOfMemory { .. } => Error::OutOfMemory {},
+                    error => Error::device(error),
+                },
+            );
         }));
         let mut renderer = Renderer::new(device, queue)?;
         renderer.gpu.owns_queue = true;
-        Ok(Self { renderer, fault })
+        Ok(Self { renderer, faults })
     }
 
     /// The adapter's name, kind, backend and driver.
@@ -112,7 +115,7 @@ impl Headless {
         self.renderer.gpu.queue.submit([encoder.finish()]);
         let waited = self.renderer.gpu.device.poll(wgpu::PollType::wait_indefinitely());
         self.check_device()?;
-        waited.map(drop).map_err(|error| Error::Device(error.to_string()))
+        waited.map(drop).map_err(Error::device)
     }
 
     /// Starts on a view. Submitting the next before finishing this one keeps the device busy.
@@ -168,21 +171,23 @@ impl Headless {
             .device
             .poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
         self.check_device()?;
-        waited.map_err(|error| Error::Device(error.to_string()))?;
+        waited.map_err(Error::device)?;
         readbacks
             .into_iter()
             .try_for_each(|readback| readback.paste(&mut pending.frame, pending.size))
     }
 
     fn check_device(&mut self) -> Result<()> {
-        let Some(fault) = self.fault.lock().unwrap_or_else(PoisonError::into_inner).take() else {
-            return Ok(());
-        };
+        if let Some(cause) = self.faults.loss.get() {
+            return Err(Error::DeviceLost { cause: cause.clone() });
+        }
+        let first = self.faults.first.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let Some(fault) = first else { return Ok(()) };
         // What was being made may be broken, and dropping everything also frees memory.
         let gpu = &self.renderer.gpu;
         self.renderer = Renderer::new(&gpu.device, &gpu.queue)?;
         self.renderer.gpu.owns_queue = true;
-        Err(Error::Device(fault))
+        Err(fault)
     }
 
     /// Draws each output of one tile into a texture of its own.

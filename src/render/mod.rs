@@ -27,6 +27,8 @@ mod user_shader;
 mod view;
 
 pub use headless::{Headless, PendingFrame};
+#[cfg(feature = "viewer")]
+pub(crate) use prefetch::check_other_images;
 #[cfg(feature = "cli")]
 pub(crate) use prefetch::prefetch;
 pub use renderer::Renderer;

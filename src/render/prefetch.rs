@@ -5,37 +5,51 @@ use rustc_hash::FxHashSet;
 
 use super::cache::Identity;
 use super::material::{Purpose, maps_for};
-use crate::scene::mips::MipChain;
-use crate::{Look, Output, Scene, Shading};
+use crate::scene::mips::{Encoding, MipChain};
+use crate::{Look, Output, Result, Scene, Shading, Texture};
 
 /// What is decoded waits in memory until it is drawn, so this much is enough.
 const MOST_TEXELS: u64 = 16 << 20;
 
-/// Faults are left for the frame to find and report.
-pub(crate) fn prefetch(scene: &Scene, look: &Look, outputs: &[Output]) {
+/// It is an error if one of the images that it gets to is broken.
+pub(crate) fn prefetch(scene: &Scene, look: &Look, outputs: &[Output]) -> Result<()> {
     if !outputs.contains(&Output::Color) && !outputs.contains(&Output::Linear) {
-        return;
+        return Ok(());
     }
+    let [early, _] = textures(scene, look);
+    let environment = scene.environment.as_ref().filter(|_| look.shading == Shading::Pbr);
+    let prepare = |(texture, encoding): &Wanted| MipChain::prepare(texture, *encoding);
+    let (lit, textured) = rayon::join(
+        || environment.map(|environment| environment.atlas().map(drop)).transpose(),
+        || early.par_iter().with_max_len(1).try_for_each(prepare),
+    );
+    lit.and(textured)
+}
+
+/// Decodes the images that [`prefetch`] leaves for later, only to find a broken one.
+#[cfg(feature = "viewer")]
+pub(crate) fn check_other_images(scene: &Scene, look: &Look) -> Result<()> {
+    let [_, late] = textures(scene, look);
+    let slides = scene.projectors.iter().map(|projector| &projector.image);
+    let all: Vec<_> = late.iter().map(|(texture, _)| texture).chain(slides).collect();
+    all.par_iter().with_max_len(1).try_for_each(|texture| texture.pixels().map(drop))
+}
+
+type Wanted = (Texture, Encoding);
+
+/// Those that are decoded ahead, and the rest.
+fn textures(scene: &Scene, look: &Look) -> [Vec<Wanted>; 2] {
     let objects = scene.objects();
     let parts =
         objects.iter().filter(|object| object.visible).flat_map(|object| &object.node.parts);
     let (mut seen, mut texels) = (FxHashSet::default(), 0);
-    let wanted: Vec<_> = (parts
-        .flat_map(|part| maps_for(&part.material, Purpose::Color(look.shading))))
-    .filter(|&(_, map, encoding)| seen.insert((Identity::of(&map.texture.0), encoding)))
-    .take_while(|(_, map, _)| {
-        texels += map.texture.texel_count();
-        texels <= MOST_TEXELS
-    })
-    .collect();
-    let environment = scene.environment.as_ref().filter(|_| look.shading == Shading::Pbr);
-    rayon::join(
-        || environment.map(|environment| environment.atlas().is_ok()),
-        || {
-            wanted
-                .par_iter()
-                .with_max_len(1)
-                .for_each(|&(_, map, encoding)| MipChain::prepare(&map.texture, encoding))
-        },
-    );
+    let (early, late) = parts
+        .flat_map(|part| maps_for(&part.material, Purpose::Color(look.shading)))
+        .filter(|&(_, map, encoding)| seen.insert((Identity::of(&map.texture.0), encoding)))
+        .map(|(_, map, encoding)| (map.texture.clone(), encoding))
+        .partition(|(texture, _)| {
+            texels += texture.texel_count();
+            texels <= MOST_TEXELS
+        });
+    [early, late]
 }

@@ -56,7 +56,7 @@ impl Readback {
     /// Once the device has finished: writes the tile into a frame of the given size.
     pub(super) fn paste(self, frame: &mut Frame, size: [u32; 2]) -> Result<()> {
         if !matches!(self.mapping.get(), Some(Ok(()))) {
-            return Err(Error::Device("a frame could not be read back".into()));
+            return Err(Error::device("a frame could not be read back"));
         }
         let first_three = |[x, y, z, _]: [f32; 4]| [x, y, z];
         match self.output {
@@ -91,8 +91,7 @@ impl Readback {
                 raster.insert(Raster { size, pixels })
             }
         };
-        let bytes =
-            self.buffer.get_mapped_range(..).map_err(|error| Error::Device(error.to_string()))?;
+        let bytes = self.buffer.get_mapped_range(..).map_err(Error::device)?;
         let rows = raster.pixels.chunks_exact_mut(width).skip(self.corner[1] as usize);
         for (row, stored) in rows.zip(bytes.chunks_exact(self.stride)) {
             let row = &mut row[self.corner[0] as usize..][..self.size[0] as usize];

@@ -49,7 +49,7 @@ impl Renderer {
             faults.push(format!("{name} is {has}, and frusta needs {needed}"));
         });
         if !faults.is_empty() {
-            return Err(Error::Device(faults.join("; ")));
+            return Err(Error::device(faults.join("; ")));
         }
         Ok(Self {
             gpu: Gpu {

@@ -103,7 +103,7 @@ impl Uploads {
     pub(super) fn volume(&mut self, gpu: &Gpu, volume: &Volume) -> Result<TextureView> {
         let most = gpu.limits.max_texture_dimension_3d;
         if volume.size.iter().any(|&side| side > most) {
-            return Err(Error::Device(format!(
+            return Err(Error::device(format!(
                 "a volume's sides can be at most {most}, not {:?}",
                 volume.size
             )));

@@ -201,9 +201,16 @@ impl MeshBuilder {
         self
     }
 
-    /// Adds the next set of texture coordinates, with (0, 0) at a texture's top-left corner.
-    pub fn uvs(mut self, uvs: Vec<Vec2>) -> Self {
-        self.streams.uvs.push(Arc::new(uvs));
+    /// Sets the first texture coordinates, with (0, 0) at a texture's top-left corner.
+    pub fn uvs(self, uvs: Vec<Vec2>) -> Self {
+        self.uv_set(0, uvs)
+    }
+
+    /// Sets any set of texture coordinates, from 0. The mesh needs every set before it too.
+    pub fn uv_set(mut self, set: u8, uvs: Vec<Vec2>) -> Self {
+        let (sets, set) = (&mut self.streams.uvs, usize::from(set));
+        sets.resize_with(sets.len().max(set + 1), Arc::default);
+        sets[set] = Arc::new(uvs);
         self
     }
 

@@ -233,6 +233,6 @@ impl Patches {
         let in_cell = |(vertex, patch): (&Vertex, u32)| {
             (vertex.uv + Vec2::new((patch % columns) as f32, (patch / columns) as f32)) / cells
         };
-        mesh.uvs(vertices.iter().zip(patch_of_vertex).map(in_cell).collect()).build()
+        mesh.uv_set(1, vertices.iter().zip(patch_of_vertex).map(in_cell).collect()).build()
     }
 }

@@ -40,7 +40,7 @@ impl Display {
         let adapter = adapter::best(&adapters)?;
         let (device, queue) = adapter::start(&adapter)?;
 
-        let unfit = || Error::Device("it cannot draw in this window".into());
+        let unfit = || Error::device("it cannot draw in this window");
         let mut config = surface.get_default_config(&adapter, 1, 1).ok_or_else(unfit)?;
         let formats = surface.get_capabilities(&adapter).formats;
         // egui blends in sRGB values.
@@ -105,7 +105,7 @@ impl Display {
             CurrentSurfaceTexture::Occluded => return Ok(None),
             CurrentSurfaceTexture::Timeout => {}
             _ if self.failures < MOST_FAILURES => self.failures += 1,
-            _ => return Err(Error::Device("it can no longer draw in the window".into())),
+            _ => return Err(Error::device("it can no longer draw in the window")),
         }
         self.window.request_redraw();
         Ok(None)
@@ -139,5 +139,5 @@ fn create_surface(
     window: &Arc<Window>,
 ) -> Result<wgpu::Surface<'static>> {
     let surface = instance.create_surface(Arc::clone(window));
-    surface.map_err(|cause| Error::Device(format!("it cannot draw in this window: {cause}")))
+    surface.map_err(|cause| Error::device(format!("it cannot draw in this window: {cause}")))
 }

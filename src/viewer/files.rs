@@ -10,7 +10,7 @@ use std::time::{Instant, SystemTime};
 use super::Source;
 use super::loaded::Loaded;
 use super::watcher::Watcher;
-use crate::{Error, Output, Result, render};
+use crate::{Error, Output, Result, Setup, render};
 
 enum Progress {
     Read,
@@ -50,11 +50,16 @@ impl Files {
         let started = (Instant::now(), SystemTime::now());
         let (name, context) = (source.name(), self.context.clone());
         self.job = Some(Job { name: name.clone(), step: "Reading", started, progress });
+        let has_scene_to_lose = !self.watched.is_empty();
         std::thread::spawn(move || {
             let load = AssertUnwindSafe(|| {
                 let loaded = Loaded::read(source)?;
                 sender.send(Progress::Read).ok();
-                render::prefetch(&loaded.setup.scene, &loaded.setup.look, &[Output::Color]);
+                let Setup { scene, look, .. } = &loaded.setup;
+                render::prefetch(scene, look, &[Output::Color])?;
+                if has_scene_to_lose {
+                    render::check_other_images(scene, look)?;
+                }
                 Ok(loaded)
             });
             let bug = |_| Err(Error::format(name, "this hit a bug in frusta; please report it"));

@@ -32,6 +32,8 @@ pub(super) struct Loaded {
     pub core: Bounds,
     /// What `--hide` names. The scene itself still shows them.
     pub hidden: Vec<u32>,
+    /// What the flags change in a stored camera.
+    changes: CameraSettings,
 }
 
 impl Loaded {
@@ -43,6 +45,14 @@ impl Loaded {
         if is_reconstruction && let Some(up) = upright(&source, stage.setup.cameras.as_ref()) {
             set_up(&mut source, &mut stage.setup, &list(up.to_array()))?;
         }
+        // `--size` is the window's, and must not stretch the photographs' cameras.
+        let views = stage.setup.cameras.as_ref().map(|file| &file.views);
+        if views.is_some_and(|views| views.iter().all(View::has_fixed_shape))
+            && source.get("intrinsics").is_none()
+        {
+            source.remove("size");
+            stage.setup.size = None;
+        }
         let bounds = stage.setup.bounds();
         let first = stage.cameras(bounds)?.into_iter().next();
         let setup = stage.setup;
@@ -50,16 +60,19 @@ impl Loaded {
         let is_posed = flags.camera.camera.is_some() || setup.camera.has_pose() || !is_overview;
 
         let changes = CameraSettings { up: Some(Up(setup.scene.up)), ..flags.camera.settings() };
-        let station = |view: &View| {
-            let camera = view.resolve(&changes, setup.size, bounds)?;
-            Ok(Station { name: view.name.clone(), camera, photograph: view.photograph.clone() })
-        };
-        let stations = match &setup.cameras {
-            Some(file) => file.views.iter().map(station).collect::<Result<_>>()?,
-            None => model_stations(&setup),
-        };
+        let stations = stations(&setup, &changes)?;
         let core = if source.inputs.is_empty() { bounds } else { core_of(&setup.scene) };
-        Ok(Self { source, opening: first.filter(|_| is_posed), stations, core, hidden, setup })
+        let opening = first.filter(|_| is_posed);
+        Ok(Self { source, opening, stations, core, hidden, setup, changes })
+    }
+
+    /// Stands the scene at a moment, with the cameras that it moves.
+    pub(super) fn pose(&mut self, clip: Option<&str>, time: f64) -> Result<()> {
+        self.setup.pose(clip, time)?;
+        if self.setup.cameras.is_none() || self.setup.has_mounted_views() {
+            self.stations = stations(&self.setup, &self.changes)?;
+        }
+        Ok(())
     }
 
     /// The files whose change calls for a reload. Photographs are read only when they are shown.
@@ -78,7 +91,17 @@ pub(super) fn set_up(source: &mut Source, setup: &mut Setup, direction: &str) ->
     Ok(())
 }
 
-pub(super) fn model_stations(setup: &Setup) -> Vec<Station> {
+fn stations(setup: &Setup, changes: &CameraSettings) -> Result<Vec<Station>> {
+    let Some(file) = &setup.cameras else { return Ok(model_stations(setup)) };
+    let bounds = setup.bounds();
+    let station = |view: &View| {
+        let camera = setup.resolve(view, changes, setup.size, bounds)?;
+        Ok(Station { name: view.name.clone(), camera, photograph: view.photograph.clone() })
+    };
+    file.views.iter().map(station).collect()
+}
+
+fn model_stations(setup: &Setup) -> Vec<Station> {
     let station = |(index, camera): (usize, Camera)| Station {
         name: camera.name().map_or(index.to_string(), String::from),
         camera,

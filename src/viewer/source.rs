@@ -8,6 +8,7 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::cli::flags::SceneFlags;
+use crate::formats::environment::is_cube_folder;
 use crate::formats::images;
 use crate::{CameraFile, Error, Result};
 
@@ -58,9 +59,21 @@ impl Source {
     }
 
     /// Takes in dropped files: a picture lights the scene, a camera file joins it, and models
-    /// replace it.
-    pub(super) fn with_dropped(mut self, paths: Vec<PathBuf>) -> Self {
-        let (pictures, others): (Vec<_>, Vec<_>) = paths.into_iter().partition(|p| is_picture(p));
+    /// replace it. What a model brings along, such as its buffers and textures, is passed over.
+    pub(super) fn with_dropped(mut self, mut paths: Vec<PathBuf>) -> Self {
+        let is_model =
+            |path: &PathBuf| has_extension(path, &["gltf", "glb", "obj", "ply", "stl", "toml"]);
+        if paths.iter().any(is_model) {
+            paths.retain(|path| {
+                is_model(path)
+                    || has_extension(path, &["hdr", "exr"])
+                    || is_cube_folder(path)
+                    || CameraFile::is_likely(path)
+            });
+        }
+        let is_picture =
+            |path: &PathBuf| has_extension(path, &images::EXTENSIONS) || is_cube_folder(path);
+        let (pictures, others): (Vec<_>, Vec<_>) = paths.into_iter().partition(is_picture);
         let (cameras, models): (Vec<_>, Vec<_>) =
             others.into_iter().partition(|path| CameraFile::recognizes(path));
         if !models.is_empty() {
@@ -112,9 +125,9 @@ impl Source {
     }
 }
 
-fn is_picture(path: &Path) -> bool {
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    images::EXTENSIONS.contains(&extension.as_str())
+    extensions.contains(&extension.as_str())
 }
 
 fn quoted(word: &OsStr) -> String {
@@ -210,6 +223,30 @@ mod tests {
         let dropped = source.with_dropped(vec!["sky.HDR".into(), "b.ply".into()]);
         let command = "frusta render b.ply --up z --exposure 1 --env sky.HDR -o render.png";
         assert_eq!(dropped.command(), command);
+    }
+
+    #[test]
+    fn what_a_dropped_model_brings_along_is_passed_over() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut paths =
+            ["b.bin", "b.gltf", "b.mtl", "wood.png", "license.txt"].map(PathBuf::from).to_vec();
+        paths.push(folder.path().into());
+        assert_eq!(Source::of("a.glb").with_dropped(paths), Source::of("b.gltf"));
+        let paths = vec!["b.ply".into(), "images.bin".into()];
+        assert_eq!(Source::of("").with_dropped(paths), Source::of("b.ply --cameras images.bin"));
+    }
+
+    #[test]
+    fn a_dropped_folder_of_cube_faces_is_the_environment() {
+        let folder = tempfile::tempdir().unwrap();
+        for face in ["px", "nx", "py", "ny", "pz", "nz"] {
+            std::fs::write(folder.path().join(format!("{face}.png")), "").unwrap();
+        }
+        let dropped = Source::of("a.glb").with_dropped(vec![folder.path().into()]);
+        assert_eq!(
+            (dropped.get("env"), dropped.get("cameras")),
+            (Some(folder.path().as_ref()), None)
+        );
     }
 
     #[test]

@@ -28,6 +28,15 @@ pub(super) fn find(actual: &Path, golden: &Path, update: bool) -> Result<Vec<Pai
     if !update {
         crate::formats::golden::require(golden)?;
         list(golden, Path::new(""), actual, &mut names)?;
+    } else if golden.is_dir() {
+        let mut kept = BTreeSet::new();
+        list(golden, Path::new(""), actual, &mut kept)?;
+        for orphan in kept.difference(&names).map(|name| golden.join(name)) {
+            log::warn!(
+                "{}: it has no actual picture, and fails until it is removed",
+                orphan.display()
+            );
+        }
     }
     if names.is_empty() {
         return Err(Error::format(actual, "this folder holds no pictures or .npy arrays"));

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::add_report;
 use super::values::{one_of, parsed};
 use crate::formats::reader::Reader;
 use crate::{
@@ -116,7 +115,7 @@ impl LookFlags {
             _ => {
                 let mut reader = Reader::new(options, path);
                 let environment = reader.environment(path)?;
-                add_report(&mut setup.report, reader.finish());
+                setup.report.absorb(reader.finish());
                 Some(environment)
             }
         };

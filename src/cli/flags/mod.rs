@@ -16,8 +16,8 @@ use self::projector::ProjectorFlags;
 use self::values::Times;
 use crate::formats::setup::USUAL_SIZE;
 use crate::{
-    Bounds, Camera, CameraFile, CameraSettings, Error, LoadOptions, LoadReport, Look, Result,
-    Scene, Setup, Up, View,
+    Bounds, Camera, CameraFile, CameraSettings, Error, LoadOptions, Look, Result, Scene, Setup, Up,
+    View,
 };
 
 /// How files are read.
@@ -93,10 +93,13 @@ impl SceneFlags {
         let stored = self.camera.cameras.as_ref().map(|path| CameraFile::load_with(path, &options));
         let stored = stored.transpose()?;
         let flags = self.camera.settings();
-        let mut setup = Setup::load_upright(&self.inputs, &options, flags.up)?;
+        let mut setup = match self.inputs.is_empty() {
+            true => Setup::demo()?,
+            false => Setup::load_upright(&self.inputs, &options, flags.up)?,
+        };
         if let Some((cameras, report)) = stored {
             (setup.cameras, setup.size) = (Some(cameras), None);
-            add_report(&mut setup.report, report);
+            setup.report.absorb(report);
         }
         setup.scene.up = flags.up.map_or(setup.scene.up, |up| up.0);
         setup.camera = flags.over(&setup.camera_at(self.camera.size)?);
@@ -115,14 +118,15 @@ impl SceneFlags {
         }
         setup.time = self.time.map(|times| times.start).or(setup.time);
         setup.clip = self.clip.clone().or(setup.clip.take());
-        setup.scene.pose(setup.clip.as_deref(), setup.time.unwrap_or(0.0))
+        setup.pose(setup.clip.clone().as_deref(), setup.time.unwrap_or(0.0))
     }
 }
 
 impl Stage {
     /// Every view that the flags ask for; at least one. A camera with no pose frames `bounds`.
     pub(crate) fn cameras(&self, bounds: Bounds) -> Result<Vec<Camera>> {
-        let resolve = |view: &View| view.resolve(&self.changes, self.setup.size, bounds);
+        let resolve =
+            |view: &View| self.setup.resolve(view, &self.changes, self.setup.size, bounds);
         let camera = match (&self.setup.cameras, &self.chosen) {
             (Some(file), None) => return file.views.iter().map(resolve).collect(),
             (Some(file), Some(name)) => resolve(file.find(name)?),
@@ -146,12 +150,18 @@ impl Stage {
 
     /// Whether the camera is one of a model's own, which its animation may move.
     pub(crate) fn has_model_camera(&self) -> bool {
-        self.setup.cameras.is_none() && self.chosen.is_some()
+        (self.setup.cameras.is_none() && self.chosen.is_some()) || self.setup.has_mounted_views()
     }
 
-    /// The point that rigs turn about and converge on.
-    pub(crate) fn pivot(&self, bounds: Bounds) -> glam::DVec3 {
-        if self.has_stored_cameras() { &self.changes } else { &self.setup.camera }.pivot(bounds)
+    /// For each of the [`cameras`](Self::cameras), the point that rigs turn about and converge on.
+    pub(crate) fn pivots(&self, bounds: Bounds) -> Result<Vec<glam::DVec3>> {
+        let pivot = |view: &View| self.setup.pivot(view, &self.changes, bounds);
+        Ok(match (&self.setup.cameras, &self.chosen) {
+            (Some(file), None) => file.views.iter().map(pivot).collect(),
+            (Some(file), Some(name)) => vec![pivot(file.find(name)?)],
+            (None, Some(_)) => vec![self.changes.pivot(bounds)],
+            (None, None) => vec![self.setup.camera.pivot(bounds)],
+        })
     }
 }
 
@@ -166,11 +176,6 @@ fn hide(scene: &mut Scene, ids: &[u32]) -> Result<()> {
         node.ok_or_else(|| Error::invalid("hide", cause()))?.visible = false;
     }
     Ok(())
-}
-
-fn add_report(report: &mut LoadReport, other: LoadReport) {
-    report.files.extend(other.files);
-    report.warnings.extend(other.warnings);
 }
 
 /// The named view of a file, or its only one.

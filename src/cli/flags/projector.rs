@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::add_report;
 use super::values::{List, list, numbers, one_of};
 use crate::camera::check;
 use crate::{
@@ -78,7 +77,7 @@ impl ProjectorFlags {
         let mut own = None;
         if let Some(path) = &self.projector_cameras {
             let (file, report) = CameraFile::load_with(path, options)?;
-            add_report(&mut setup.report, report);
+            setup.report.absorb(report);
             own = Some(file);
         }
         let view = match (&own, &setup.cameras, &self.projector_camera) {

@@ -13,6 +13,7 @@ mod yaml;
 use std::path::{Path, PathBuf};
 
 pub(super) use points::is_colmap;
+pub(super) use view::Mount;
 pub use view::View;
 
 use self::document::Field;
@@ -55,16 +56,37 @@ impl CameraFile {
     }
 
     /// Whether a path is a folder, or is named like a camera file rather than a model.
-    pub fn recognizes(path: impl AsRef<Path>) -> bool {
+    #[cfg(feature = "cli")]
+    pub(crate) fn recognizes(path: impl AsRef<Path>) -> bool {
         let extension = extension_of(path.as_ref());
         path.as_ref().is_dir() || ["json", "yml", "yaml", "txt", "bin"].contains(&&*extension)
     }
 
+    /// Whether a path that lies among a model's files is a camera file or holds one.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn is_likely(path: &Path) -> bool {
+        is_colmap(path)
+            || USUAL_NAMES.iter().any(|name| path.join(name).is_file())
+            || ["json", "yml", "yaml"].contains(&&*extension_of(path))
+    }
+
     /// The view with that name, or else that index from 0, or else the only one whose name differs
-    /// just in its folder, extension or letter case.
+    /// just in its folder, extension or letter case. A number with leading zeros is no index.
     pub fn find(&self, name_or_index: &str) -> Result<&View> {
-        let named = self.views.iter().find(|view| view.name == name_or_index);
-        if let Some(view) = named.or_else(|| self.views.get(name_or_index.parse::<usize>().ok()?)) {
+        if let Some(view) = self.views.iter().find(|view| view.name == name_or_index) {
+            return Ok(view);
+        }
+        let (alike, others): (Vec<_>, Vec<_>) =
+            self.views.iter().partition(|view| view.answers_to(name_or_index));
+        let index = name_or_index.parse::<usize>().ok().filter(|i| i.to_string() == name_or_index);
+        if let Some(view) = index.and_then(|index| self.views.get(index)) {
+            if let Some(namesake) = alike.first().filter(|_| !view.answers_to(name_or_index)) {
+                let [taken, namesake] = [view, namesake].map(|view| text::quoted(&view.name));
+                log::warn!(
+                    "camera {name_or_index} is taken as an index, and is {taken}; for {namesake}, \
+                     give its whole name"
+                );
+            }
             return Ok(view);
         }
         let (wanted, last) = (text::quoted(name_or_index), self.views.len().saturating_sub(1));
@@ -72,8 +94,6 @@ impl CameraFile {
             let shown: Vec<_> = views.iter().take(5).map(|view| text::quoted(&view.name)).collect();
             shown.join(", ") + if views.len() > shown.len() { ", ..." } else { "" }
         };
-        let (alike, others): (Vec<_>, Vec<_>) =
-            self.views.iter().partition(|view| view.answers_to(name_or_index));
         let cause = match alike[..] {
             [view] => return Ok(view),
             [] => format!(
@@ -177,7 +197,9 @@ impl Reader {
 
     /// A photograph need not be there, and one that may not be read counts as missing.
     fn photograph(&mut self, from_file: &Path, reference: &str) -> Option<PathBuf> {
-        self.find(from_file, reference).ok().flatten().filter(|path| path.is_file())
+        let found =
+            self.find(from_file, reference).inspect_err(|_| self.guard(from_file, reference));
+        found.ok().flatten().filter(|path| path.is_file())
     }
 }
 

@@ -31,9 +31,21 @@ pub struct View {
     pub has_pose: bool,
     /// Whether the file or the photograph gives the image's size.
     pub has_size: bool,
+    /// The point at which a scene file aimed it.
+    pub(crate) target: Option<[f64; 3]>,
+    pub(crate) mount: Option<Arc<Mount>>,
     pub(super) resizing: Resizing,
     /// Shared by the views of a file, which may be thousands, so that it warns once.
     pub(super) warning: Arc<Once>,
+}
+
+/// The camera of a model on which a scene file's view stands, and which an animation may move.
+#[derive(Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+pub(crate) struct Mount {
+    pub name_or_index: String,
+    /// What the scene file changes in it.
+    pub settings: CameraSettings,
 }
 
 /// What another image size does to a view.
@@ -64,10 +76,28 @@ impl View {
             }
         };
         if self.has_pose {
-            settings.apply(&camera, bounds)
+            // A camera that is moved still looks at its target.
+            let target =
+                self.target.filter(|_| settings.eye.is_some() && settings.screen.is_none());
+            CameraSettings { target: settings.target.or(target), ..settings.clone() }
+                .apply(&camera, bounds)
         } else {
             settings.place(&camera, bounds)
         }
+    }
+
+    /// Stands it where its mount now is, if it has one.
+    #[cfg(feature = "cli")]
+    pub(crate) fn follow(&mut self, scene: &crate::Scene) -> Result<()> {
+        let Some(mount) = &self.mount else { return Ok(()) };
+        let moved = scene.camera(&mount.name_or_index, Some(self.camera.size))?;
+        self.camera.pose = mount.settings.apply(&moved, scene.bounds())?.pose;
+        Ok(())
+    }
+
+    /// Whether its image has a shape of its own, which another size would stretch.
+    pub(crate) fn has_fixed_shape(&self) -> bool {
+        self.has_size && self.resizing == Resizing::Scale
     }
 
     pub(crate) fn at_size(&self, size: [u32; 2]) -> Result<Camera> {
@@ -127,6 +157,8 @@ impl View {
             photograph: None,
             has_pose: true,
             has_size: true,
+            target: None,
+            mount: None,
             resizing: Resizing::Scale,
             warning: Arc::new(Once::new()),
         }

@@ -1,11 +1,13 @@
 //! `[camera]`, `[[camera]]` and `[[projector]]`, which all take the same camera keys.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::files::Files;
 use super::look;
 use super::table::Table;
 use super::value::{AMOUNT, Value};
+use crate::formats::cameras::Mount;
 use crate::formats::setup::USUAL_SIZE;
 use crate::{
     CameraFile, CameraSettings, Projector, ProjectorMode, Result, Scene, Setup, Texture, Up, View,
@@ -88,10 +90,15 @@ pub(super) fn read(
 fn table_views(keys: &Keys, files: &mut Files, setup: &Setup) -> Result<Vec<View>> {
     let (bounds, size) = (setup.scene.bounds(), keys.size.or(setup.size));
     let Some(mut views) = keys.stored(files, &setup.scene)? else {
-        let camera = keys.settings.camera(size.unwrap_or(USUAL_SIZE), bounds)?;
-        return Ok(vec![View::described(camera)]);
+        let mut view = View::described(keys.settings.camera(size.unwrap_or(USUAL_SIZE), bounds)?);
+        view.target = keys.settings.target;
+        return Ok(vec![view]);
     };
+    let of_model = keys.camera.filter(|_| keys.cameras.is_none()).map(Value::name).transpose()?;
+    let mount = of_model
+        .map(|name_or_index| Arc::new(Mount { name_or_index, settings: keys.settings.clone() }));
     for view in &mut views {
+        (view.target, view.mount) = (keys.settings.target, mount.clone());
         view.camera = view.resolve(&keys.settings, size, bounds)?;
         (view.has_pose, view.has_size) = (true, view.has_size || size.is_some());
     }
@@ -127,7 +134,7 @@ pub(super) fn add_projectors(table: &Table, files: &mut Files, scene: &mut Scene
             Some(image) => files.image(image)?,
             None => photograph(view, folder.as_deref(), table, files)?,
         };
-        let size = keys.size.or((!view.has_size).then(|| image.size()));
+        let size = keys.size.or((!view.has_fixed_shape()).then(|| image.size()));
         add(view.resolve(&keys.settings, size, bounds).map(|camera| Projector::new(image, camera)))
     })
 }

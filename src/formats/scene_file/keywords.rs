@@ -1,8 +1,8 @@
 //! Python's keyword arguments. They arrive as the text of one table of a scene file, so the two
 //! share every key, default and check.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::DMat4;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,6 +14,7 @@ use super::objects::{self, Objects};
 use super::table::Table;
 use super::value::{Source, Value};
 use super::{lights, look, syntax};
+use crate::batch::suffixed;
 use crate::formats::reader::Reader;
 use crate::formats::setup::USUAL_SIZE;
 use crate::{
@@ -27,12 +28,27 @@ const SOURCE: &str = "keywords";
 /// The keywords of one call.
 pub(crate) struct Keywords {
     /// TOML.
-    pub text: String,
+    text: String,
     /// The images that the text names.
-    pub images: FxHashMap<String, Texture>,
+    images: FxHashMap<String, Texture>,
+    /// The files that have been read for them.
+    inputs: Mutex<Vec<PathBuf>>,
 }
 
+/// A camera, and the files that it came from.
+pub(crate) type Sourced = (Camera, Vec<PathBuf>);
+
 impl Keywords {
+    /// `files` are those of the images.
+    pub(crate) fn new(text: String, images: FxHashMap<String, Texture>, files: &[PathBuf]) -> Self {
+        Self { text, images, inputs: Mutex::new(files.iter().map(|path| absolute(path)).collect()) }
+    }
+
+    /// The files that have been read so far, which no output may replace.
+    pub(crate) fn take_inputs(&self) -> Vec<PathBuf> {
+        std::mem::take(&mut self.inputs.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
     /// The keys of `[look]`, and `up`.
     pub(crate) fn set_look(&self, setup: &mut Setup) -> Result<()> {
         self.read(|table, files| {
@@ -43,7 +59,7 @@ impl Keywords {
             if table.get("time").or(table.get("clip")).is_none() {
                 return Ok(());
             }
-            setup.scene.pose(setup.clip.as_deref(), setup.time.unwrap_or_default())
+            setup.pose(setup.clip.clone().as_deref(), setup.time.unwrap_or_default())
         })
     }
 
@@ -118,38 +134,53 @@ impl Keywords {
 
     /// The keys of `[camera]` and `turntable`, laid over the setup's cameras as flags are. With
     /// nothing to frame, a camera that has no pose stands at the origin.
-    pub(crate) fn cameras(&self, setup: &Setup) -> Result<Vec<Camera>> {
+    pub(crate) fn cameras(&self, setup: &Setup) -> Result<Vec<Sourced>> {
         self.read(|table, files| {
             let mut keys = Keys::read(table)?;
             let name = table.read("name", Value::name)?;
             let turntable = table.read("turntable", Value::count)?;
             table.finish()?;
             let up = keys.settings.up.get_or_insert(Up(setup.scene.up)).0;
-            let (bounds, size) = (setup.scene.bounds(), keys.size.or(setup.size));
+            // A camera file brings its own size.
+            let size = keys.size.or(setup.size.filter(|_| keys.cameras.is_none()));
+            let bounds = setup.scene.bounds();
             let mut made = Vec::new();
-            if let Some(views) = stored_views(&keys, files, setup)? {
-                for mut view in views {
-                    view.has_pose |= bounds.is_empty() && !keys.settings.has_pose();
-                    let camera = view.resolve(&keys.settings, size, bounds)?;
-                    match turntable {
-                        Some(n) => {
-                            made.extend(camera.turntable(keys.settings.pivot(bounds), up, n)?)
-                        }
-                        None => made.push(camera),
-                    }
+            let mut add = |steps: Vec<Camera>, sources: Vec<PathBuf>| {
+                for (step, mut camera) in steps.into_iter().enumerate() {
+                    camera.name = name.clone().or(camera.name);
+                    let camera = if turntable.is_some() { suffixed(camera, step) } else { camera };
+                    made.push((camera, sources.clone()));
                 }
-            } else {
+            };
+            let Some(views) = stored_views(&keys, files, setup)? else {
                 let mut settings = keys.settings.over(&setup.camera_at(keys.size)?);
                 if bounds.is_empty() && !settings.has_pose() {
                     settings.camera_to_world = Some(DMat4::IDENTITY.to_cols_array().into());
                 }
                 let size = size.unwrap_or(USUAL_SIZE);
-                made = match turntable {
+                let steps = match turntable {
                     Some(count) => settings.turntable(count, size, bounds)?,
                     None => vec![settings.camera(size, bounds)?],
                 };
+                add(steps, Vec::new());
+                return Ok(made);
+            };
+            // Each camera keeps only its own photograph, so that it pickles small.
+            let photographs: FxHashSet<_> =
+                views.iter().flat_map(|view| &view.photograph).collect();
+            let shared = files.reader.report.inputs().filter(|path| !photographs.contains(path));
+            let shared: Vec<_> = shared.cloned().collect();
+            for mut view in views {
+                view.has_pose |= bounds.is_empty() && !keys.settings.has_pose();
+                let camera = setup.resolve(&view, &keys.settings, size, bounds)?;
+                let steps = match turntable {
+                    Some(n) => {
+                        camera.turntable(setup.pivot(&view, &keys.settings, bounds), up, n)?
+                    }
+                    None => vec![camera],
+                };
+                add(steps, shared.iter().chain(&view.photograph).map(|p| absolute(p)).collect());
             }
-            made.iter_mut().for_each(|camera| camera.name = name.clone().or(camera.name.take()));
             Ok(made)
         })
     }
@@ -174,7 +205,10 @@ impl Keywords {
             files.given = self.images.clone();
             read(&Table::new(Value { source, key: SOURCE, toml: &toml })?, &mut files)
         });
-        reader.finish().warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        let report = reader.finish();
+        report.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        let read = report.inputs().map(|path| absolute(path));
+        self.inputs.lock().unwrap_or_else(PoisonError::into_inner).extend(read);
         outcome.map_err(|error| match error {
             Error::Format { path, cause, .. } if path == source.path => {
                 let cause = cause.trim_start_matches(&format!("{SOURCE}: "));
@@ -185,6 +219,11 @@ impl Keywords {
             other => other,
         })
     }
+}
+
+/// The working folder may change before anything is written.
+pub(crate) fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }
 
 /// The views of the camera file that the keys name, or else of the scene file or the models.

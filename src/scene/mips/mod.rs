@@ -64,12 +64,12 @@ impl MipChain {
         Ok(Self::build(texture.size(), texture.pixels()?, encoding))
     }
 
-    /// Builds a chain ahead of its use, unless the texture is broken.
+    /// Builds a chain ahead of its use.
     #[cfg(feature = "cli")]
-    pub(crate) fn prepare(texture: &Texture, encoding: Encoding) {
-        if let Ok(chain) = Self::of(texture, encoding) {
-            texture.prepared().push((encoding, chain));
-        }
+    pub(crate) fn prepare(texture: &Texture, encoding: Encoding) -> Result<()> {
+        let chain = Self::of(texture, encoding)?;
+        texture.prepared().push((encoding, chain));
+        Ok(())
     }
 
     /// Without the levels that have a side above `max_side`.

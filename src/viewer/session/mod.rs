@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::Source;
 use super::command::{describe, list, overriding};
-use super::loaded::{Loaded, Station, model_stations, set_up};
+use super::loaded::{Loaded, Station, set_up};
 use super::loupe::Loupe;
 use super::navigator::Navigator;
 use super::timeline::Timeline;
@@ -157,12 +157,7 @@ impl Session {
         }
         self.posed = wanted;
         self.revision += 1;
-        let setup = &mut self.loaded.setup;
-        setup.scene.pose(self.posed.0.as_deref(), self.posed.1.unwrap_or(0.0))?;
-        if setup.cameras.is_none() {
-            self.loaded.stations = model_stations(setup);
-        }
-        Ok(())
+        self.loaded.pose(self.posed.0.as_deref(), self.posed.1.unwrap_or(0.0))
     }
 
     /// An object that its file hides stays hidden, since no flag could say otherwise.

@@ -128,3 +128,30 @@ fn a_colmap_model_alone_gives_points_and_cameras_the_right_way_up() {
     folder.write("points3D.txt", "");
     assert_eq!(folder.open("@").loaded.stations.len(), 1);
 }
+
+#[test]
+fn the_windows_size_does_not_stretch_stored_cameras() {
+    let folder = Folder::new();
+    let mut session = folder.open("@/model.obj --cameras @/cameras.json --size 400x200");
+    session.look_through(1);
+    assert_eq!(session.shot().unwrap().1.size(), [80, 80]);
+    assert_reproduced(&session);
+}
+
+#[test]
+fn a_texture_that_is_cut_short_fails_the_load() {
+    let folder = Folder::new();
+    folder.write("model.obj", &format!("mtllib a.mtl\nusemtl a\n{TRIANGLES}"));
+    folder.write("a.mtl", "newmtl a\nmap_Kd a.png\n");
+    let path = folder.0.path().join("a.png");
+    let texels = (0..4096_u32).map(|at| at.wrapping_mul(0x9E37_79B9).to_le_bytes()).collect();
+    crate::Raster::<[u8; 4]>::new([64, 64], texels).unwrap().save(&path).unwrap();
+    let whole = std::fs::read(&path).unwrap();
+    let mut files = crate::viewer::files::Files::new(&egui::Context::default());
+    for (length, loads) in [(whole.len(), true), (whole.len() / 2, false)] {
+        std::fs::write(&path, &whole[..length]).unwrap();
+        files.load(Source::of(folder.0.path().join("model.obj").to_str().unwrap()));
+        let outcome = std::iter::repeat_with(|| files.take_loaded()).flatten().next().unwrap();
+        assert_eq!(outcome.is_ok(), loads, "{:?}", outcome.err());
+    }
+}

@@ -108,6 +108,86 @@ fn sequences_follow_the_clip_and_its_camera() {
     folder.refuses("render moving.gltf --clip walk -o a.png", "closer");
 }
 
+#[test]
+fn a_scene_files_view_rides_on_the_models_camera() {
+    let folder = Folder::new();
+    write_animation(&folder);
+    folder
+        .write("s.toml", "model.path = 'moving.gltf'\ncamera = { camera = 'main', size = '8x8' }");
+    folder.quietly("render s.toml --clip closer --time 0.5 --depth moment.npy");
+    folder.assert_values("moment.npy", [4, 4], &[3.0]);
+    folder.quietly("render s.toml --clip closer --fps 4 --depth {index}.npy");
+    folder.assert_values("3.npy", [4, 4], &[2.0]);
+}
+
+#[test]
+fn a_positions_png_spans_every_moment_in_every_shard() {
+    let folder = Folder::new();
+    write_animation(&folder);
+    let sequence = "render moving.gltf --camera main --size 8x8 --fps 4";
+    folder.quietly(&format!("{sequence} --positions whole/{{index}}.png"));
+    folder.quietly(&format!("{sequence} --positions part/{{index}}.png --shard 1/4"));
+    assert_eq!(folder.read("part/1.png"), folder.read("whole/1.png"));
+    // z runs from -3 to 0, and is -1 in this view.
+    let level = image::open(folder.path("whole/1.png")).unwrap().into_rgba16()[(4, 4)][2];
+    assert!(level.abs_diff(43_690) <= 2, "{level}");
+}
+
+#[test]
+fn a_named_camera_keeps_its_target_for_rigs_and_flags() {
+    let folder = Folder::new();
+    let plain = "model.path = 'square.obj'\n[camera]\neye = [5, 1, 3]\ntarget = [5, 0, 0]\n";
+    folder.write("plain.toml", plain);
+    folder.write("named.toml", format!("{plain}name = 'a'"));
+    for flags in ["--turntable 3", "--dolly-zoom 20,2", "--stereo pair", "--eye 7,0,3"] {
+        let [plain, named] = ["plain", "named"].map(|file| {
+            folder.quietly(&format!("render {file}.toml {flags} --save-cameras c.json"));
+            let sees = |camera: &frusta::Camera| camera.project(DVec3::new(5.2, 0.3, 0.4)).unwrap();
+            folder.cameras("c.json").iter().map(sees).collect::<Vec<_>>()
+        });
+        let is_same = plain.iter().zip(&named).all(|(a, b)| a.abs_diff_eq(*b, 1e-6));
+        assert!(is_same && plain.len() == named.len(), "{flags}: {plain:?}, {named:?}");
+    }
+}
+
+#[test]
+fn a_calibration_takes_the_scene_files_pose() {
+    let folder = Folder::new();
+    folder.write("s.toml", "model.path = 'square.obj'\ncamera = { eye = [0, 0, 7], far = 9 }");
+    folder.write("k.json", r#"{"K": [8, 0, 4, 0, 8, 4, 0, 0, 1], "width": 9, "height": 9}"#);
+    folder.quietly("render s.toml --cameras k.json --depth d.npy --save-cameras c.json");
+    folder.assert_values("d.npy", [4, 4], &[7.0]);
+    assert_eq!(folder.cameras("c.json")[0].far(), 9.0);
+}
+
+#[test]
+fn a_padded_number_is_a_name_and_a_plain_one_an_index() {
+    let folder = Folder::new();
+    folder.write_cameras("t.json", &["001.jpg", "002.jpg", "004.jpg", "1.jpg"]);
+    let pick =
+        |word: &str| format!("render square.obj --cameras t.json --camera {word} --depth d.npy");
+    for (word, depth) in [("002", 3.0), ("2", 4.0), ("1.jpg", 5.0)] {
+        folder.quietly(&pick(word));
+        folder.assert_values("d.npy", [16, 12], &[depth]);
+    }
+    folder.refuses(&pick("003"), "there is no camera");
+    assert!(folder.run(&pick("1")).stderr.contains("is taken as an index"));
+}
+
+#[test]
+fn a_projector_on_a_models_camera_has_its_pictures_shape() {
+    let folder = Folder::new();
+    write_animation(&folder);
+    for keys in ["camera = 'main'", "cameras = 'moving.gltf'"] {
+        let toml =
+            format!("model.path = 'moving.gltf'\n[projector]\nimage = 'quarters.png'\n{keys}");
+        folder.write("s.toml", toml);
+        let scene = frusta::Scene::load(folder.path("s.toml")).unwrap();
+        let angles = scene.projectors[0].camera.fov();
+        assert!(angles.iter().all(|angle| (angle.to_radians() - 1.0).abs() < 1e-6), "{angles:?}");
+    }
+}
+
 fn turntable(views: u32, out: &str) -> String {
     format!("{FRONT} --turntable {views} -o {out}/{{index}}.png --depth {out}/{{index}}.npy")
 }

@@ -80,11 +80,18 @@ fn an_output_never_overwrites_an_input() {
     let folder = Folder::new();
     folder.write("photo.png", folder.read("quarters.png"));
     folder.write_cameras("t.json", &["photo.png"]);
+    folder.write_cameras("inner/t.json", &["../photo.png"]);
+    folder.write("images/a.png", folder.read("quarters.png"));
+    folder.write("sparse/0/cameras.txt", "1 PINHOLE 2 2 2 2 1 1\n");
+    folder.write("sparse/0/images.txt", "1 1 0 0 0 0 0 3 1 a.png\n\n");
     for line in [
         "render square.obj -o quarters.png",
         "render square.obj --depth new/../quarters.png",
         "render square.obj --cameras t.json --save-cameras t.json",
         "render square.obj --cameras t.json -o {name}.png",
+        "render square.obj --cameras t.json -o {name}.png --skip-existing",
+        "render square.obj --cameras inner/t.json --confine -o photo.png",
+        "render square.obj --cameras sparse/0 --confine -o images/{name}.png",
         "render square.obj --env photo.png -o photo.png",
         "render square.obj --projector photo.png -o photo.png",
         "reproject photo.png --homography 1,0,0,0,1,0,0,0,1 -o ./photo.png",

@@ -59,6 +59,49 @@ fn folders_give_reports_in_which_names_stay_text() {
 }
 
 #[test]
+fn an_update_tells_of_what_would_still_fail() {
+    let folder = Folder::new();
+    write_grey(&folder, "actual/kept.png", 100);
+    write_grey(&folder, "golden/orphan.png", 100);
+    let run = folder.run("compare actual golden --update");
+    assert!(run.status == Some(0) && run.stderr.contains("orphan.png"), "{}", run.stderr);
+    folder.quietly(&format!("{FRONT} --depth d.npy"));
+    folder.refuses("compare d.npy d.png --update", "cannot hold");
+}
+
+/// Moves the slider, and writes what the page then shows into its title.
+const PROBE: &str = r#"<script>addEventListener("load", () => {
+    const slider = document.querySelector("input");
+    slider.value = 25;
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+    const clip = getComputedStyle(document.querySelector(".slider .actual")).clipPath;
+    const decoded = [...document.images].filter(image => image.naturalWidth > 0).length;
+    const isText = document.querySelector("h2").textContent.endsWith("<img src=x>.png");
+    document.title = [clip, decoded, document.images.length, isText].join(" | ");
+})</script>"#;
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs Chromium"]
+fn the_reports_slider_works_in_a_browser() {
+    let folder = Folder::new();
+    write_grey(&folder, "actual/<img src=x>.png", 200);
+    write_grey(&folder, "golden/<img src=x>.png", 100);
+    folder.exits(1, "compare actual golden --html r.html");
+    folder.write("probed.html", [&folder.read("r.html"), PROBE.as_bytes()].concat());
+    let mut browser = std::process::Command::new("chromium");
+    browser
+        .args(["--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage"])
+        .args(["--disable-background-networking", "--no-proxy-server"])
+        .args(["--host-resolver-rules=MAP * ~NOTFOUND", "--timeout=60000", "--dump-dom"])
+        .arg(format!("--user-data-dir={}", folder.path("profile").display()))
+        .arg(format!("file://{}", folder.path("probed.html").display()));
+    let page = super::Run::of(&mut browser);
+    let title = "<title>inset(0px 0px 0px 25%) | 3 | 3 | true</title>";
+    assert!(page.stdout.contains(title), "{:.400}\n{}", page.stdout, page.stderr);
+}
+
+#[test]
 fn a_render_is_checked_against_its_golden() {
     let folder = Folder::new();
     let check = format!("{FRONT} --golden g/a.png");

@@ -54,12 +54,17 @@ fn a_model_that_is_placed_twice_shares_its_mesh_but_not_its_overrides() {
 }
 
 #[test]
-fn several_inputs_make_one_scene_and_none_the_demo() {
+fn several_inputs_make_one_scene_and_none_is_an_error() {
     let stage = stage().file("a.TOML", "look.exposure = 1\nshape.type = 'box'");
     let options = LoadOptions::default();
     let setup = Setup::load_with(&["a.TOML", "room.stl"].map(|f| stage.path(f)), &options).unwrap();
     assert_eq!((setup.scene.objects().len(), setup.look.exposure), (2, 1.0));
-    let demo = Setup::load_with(&[""; 0], &options).unwrap();
+    assert!(Setup::load_with(&[""; 0], &options).is_err());
+}
+
+#[test]
+fn the_demo_is_framed_without_its_floor() {
+    let demo = Setup::demo().unwrap();
     assert_eq!(demo.scene.objects()[0].node.name, "floor");
     assert!(demo.bounds().size().x < 6.0 && demo.scene.bounds().size().x > 100.0);
 }

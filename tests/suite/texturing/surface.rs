@@ -110,7 +110,7 @@ fn with_second_uvs(mut setup: Setup) -> Setup {
     let id = setup.scene.objects()[0].node_id;
     let Part { mesh, .. } = &mut setup.scene.node_mut(id).unwrap().parts[0];
     let exchanged = mesh.uvs(0).unwrap().iter().map(|uv| [uv.y, uv.x].into()).collect();
-    *mesh = Mesh::to_builder(mesh).uvs(exchanged).normals(vec![Vec3::Y; 4]).build().unwrap();
+    *mesh = Mesh::to_builder(mesh).uv_set(1, exchanged).normals(vec![Vec3::Y; 4]).build().unwrap();
     setup
 }
 

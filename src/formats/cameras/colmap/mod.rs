@@ -89,15 +89,19 @@ fn posed_views(reader: &mut Reader, path: &Path, sensors: Vec<Sensor>) -> Result
     let mut images = either(reader, path, binary::images, plain::images)?;
     // The files' own order is that of a hash table.
     images.sort_by(|a, b| a.name.cmp(&b.name));
-    let folder = ["images", "../images", "../../images", "../../../images"]
-        .iter()
-        .find_map(|folder| reader.find(path, folder).ok().flatten().filter(|f| f.is_dir()));
+    let mut fenced_off = Vec::new();
+    let folder =
+        ["images", "../images", "../../images", "../../../images"].iter().find_map(|name| {
+            let found = reader.find(path, name).inspect_err(|_| fenced_off.push(name));
+            found.ok().flatten().filter(|folder| folder.is_dir())
+        });
     let beside = folder.map_or(path.to_owned(), |folder| folder.join("_"));
     let view = |Image { name, pose, sensor }| {
         let camera = sensors.get(&sensor).ok_or_else(|| {
             let cause = format!("its camera, {sensor}, is not in the cameras file");
             Error::format_at(path, format!("image {}", text::quoted(&name)), cause)
         })?;
+        fenced_off.iter().for_each(|folder| reader.guard(path, &format!("{folder}/{name}")));
         let photograph = reader.photograph(&beside, &name);
         Ok(View { photograph, ..View::new(name, camera.clone().with_pose(pose)) })
     };
