@@ -6,6 +6,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use super::super::Folder;
+use super::settings::Settings;
 
 /// Only a failure waits this long.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -22,6 +23,7 @@ impl Drop for Process {
 
 pub struct Desktop {
     viewer: Process,
+    pub settings: Settings,
     _server: Process,
     pub display: String,
     pub window: String,
@@ -40,10 +42,12 @@ impl Desktop {
         let display = format!(":{}", number.trim().parse::<u32>().expect("Xvfb must start"));
 
         let mut viewer = folder.command(&format!("view {arguments}"));
-        viewer.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", scale_factor.to_string());
+        viewer.env("DISPLAY", &display).env_remove("WINIT_X11_SCALE_FACTOR");
+        let settings = Settings::serve(&display);
+        settings.set_scale_factor(scale_factor);
         let log = |name| File::create(folder.path(name)).unwrap();
         let viewer = Process(viewer.stdout(log("stdout")).stderr(log("stderr")).spawn().unwrap());
-        Self { viewer, _server: server, display, window: String::new(), folder }
+        Self { viewer, settings, _server: server, display, window: String::new(), folder }
     }
 
     /// As [`start`](Self::start), and waits until the window has the keyboard.

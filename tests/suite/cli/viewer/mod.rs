@@ -2,6 +2,7 @@
 
 mod desktop;
 mod drop;
+mod settings;
 
 use std::time::Duration;
 
@@ -127,6 +128,21 @@ fn it_follows_the_windows_size_and_survives_being_hidden() {
     desktop.send("windowmap --sync WINDOW mousemove 5 5");
     desktop.wait_for([398, 200], RED);
     desktop.wait_for([401, 200], GREEN);
+    assert!(reproduce(&desktop).contains("--size 800x600"));
+    quit(desktop);
+}
+
+#[test]
+#[ignore = "needs an X server"]
+fn it_follows_a_change_of_scale_factor() {
+    let desktop = open_square();
+    desktop.settings.set_scale_factor(2);
+    desktop.wait_for([398, 200], RED);
+    desktop.wait_for([401, 200], GREEN);
+    // A pan still keeps the picture under the pointer.
+    desktop.drag(3, [300, 200], [360, 200]);
+    desktop.wait_for([458, 200], RED);
+    desktop.wait_for([461, 200], GREEN);
     assert!(reproduce(&desktop).contains("--size 800x600"));
     quit(desktop);
 }
