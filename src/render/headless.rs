@@ -6,7 +6,7 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use super::gpu::Shape;
 use super::material::Purpose;
-use super::passes::{Channel, LIGHT_FORMAT};
+use super::passes::{Backdrop, Channel, Glass, LIGHT_FORMAT};
 use super::plan::items;
 use super::readback::Readback;
 use super::{Renderer, Target, adapter};
@@ -59,7 +59,11 @@ impl Headless {
     pub(crate) fn owning(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let faults = Arc::<Faults>::default();
         let (on_loss, on_error) = (Arc::clone(&faults), Arc::clone(&faults));
-        device.set_device_lost_callback(move |_, cause| _ = on_loss.loss.set(cause));
+        device.set_device_lost_callback(move |reason, cause| {
+            on_loss
+                .loss
+                .get_or_init(|| if cause.is_empty() { format!("{reason:?}") } else { cause });
+        });
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.first.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(
                 match error {
@@ -137,6 +141,12 @@ impl Headless {
             device: self.renderer.gpu.device.clone(),
             last_tile: None,
         };
+        let has_color = outputs.contains(&Output::Color) || outputs.contains(&Output::Linear);
+        let backdrop = match has_color && camera.size.iter().any(|&whole| whole > side) {
+            true => self.submit_backdrop(scene, camera, look, side)?,
+            false => None,
+        };
+        let glass = backdrop.as_ref().map_or(Glass::InTile, Glass::Before);
         let [columns, rows] = camera.size.map(|whole| (0..whole).step_by(side as usize));
         for corner in rows.flat_map(|y| columns.clone().map(move |x| [x, y])) {
             self.collect(&mut pending)?;
@@ -144,7 +154,7 @@ impl Headless {
                 .window(corner, [0, 1].map(|axis| side.min(camera.size[axis] - corner[axis])));
             let mut encoder = self.renderer.gpu.device.create_command_encoder(&Default::default());
             let drawn = self
-                .record(&mut encoder, scene, &tile, look, outputs)
+                .record(&mut encoder, scene, &tile, look, outputs, glass)
                 .inspect_err(|_| self.renderer.forget_recorded())?;
             let gpu = &self.renderer.gpu;
             let readbacks = drawn
@@ -165,6 +175,22 @@ impl Headless {
         Ok(pending.frame)
     }
 
+    fn submit_backdrop(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        look: &Look,
+        side: u32,
+    ) -> Result<Option<Backdrop>> {
+        let renderer = &mut self.renderer;
+        let mut encoder = renderer.gpu.device.create_command_encoder(&Default::default());
+        let backdrop = renderer
+            .record_reduced_backdrop(&mut encoder, scene, camera, look, side)
+            .inspect_err(|_| renderer.forget_recorded())?;
+        renderer.gpu.queue.submit([encoder.finish()]);
+        self.check_device().map(|()| backdrop)
+    }
+
     fn collect(&mut self, pending: &mut PendingFrame) -> Result<()> {
         let Some((submission, readbacks)) = pending.last_tile.take() else { return Ok(()) };
         let waited = pending
@@ -178,10 +204,14 @@ impl Headless {
     }
 
     fn check_device(&mut self) -> Result<()> {
+        let first = self.faults.first.lock().unwrap_or_else(PoisonError::into_inner).take();
+        if first.is_some() {
+            // A loss may be its cause, and is told only once the queue is empty.
+            self.renderer.gpu.device.poll(wgpu::PollType::wait_indefinitely()).ok();
+        }
         if let Some(cause) = self.faults.loss.get() {
             return Err(Error::DeviceLost { cause: cause.clone() });
         }
-        let first = self.faults.first.lock().unwrap_or_else(PoisonError::into_inner).take();
         let Some(fault) = first else { return Ok(()) };
         // What was being made may be broken, and dropping everything also frees memory.
         let gpu = &self.renderer.gpu;
@@ -198,6 +228,7 @@ impl Headless {
         camera: &Camera,
         look: &Look,
         outputs: &[Output],
+        glass: Glass,
     ) -> Result<Vec<(Output, wgpu::TextureView)>> {
         let renderer = &mut self.renderer;
         renderer.start_frame();
@@ -210,7 +241,7 @@ impl Headless {
             (Output::Linear, "linear output", LIGHT_FORMAT),
         ];
         if colors.iter().any(|(output, ..)| outputs.contains(output)) {
-            let light = renderer.record_light(encoder, scene, camera, look, None)?;
+            let light = renderer.record_light(encoder, scene, camera, look, None, glass)?;
             for (output, role, format) in
                 colors.into_iter().filter(|(output, ..)| outputs.contains(output))
             {

@@ -9,7 +9,7 @@ use super::cache::{Identity, WhileUsed};
 use super::gpu::{Gpu, Shape};
 use super::lighting::{DepthMapsKey, Slides};
 use super::material::{Materials, Purpose};
-use super::passes::{WarpKey, WarpTile};
+use super::passes::{Glass, WarpKey, WarpTile};
 use super::pipelines::Pipelines;
 use super::plan::{Item, Job};
 use super::policy::Policy;
@@ -84,7 +84,7 @@ impl Renderer {
         self.start_frame();
         let shared = target.depth.map(|depth| (depth, target.corner));
         let light = self
-            .record_light(encoder, scene, camera, look, shared)
+            .record_light(encoder, scene, camera, look, shared, Glass::InTile)
             .inspect_err(|_| self.forget_recorded())?;
         self.record_finish(encoder, &light, target, scene, look);
         Ok(())

@@ -69,6 +69,7 @@ fn random_surface(rng: &mut fastrand::Rng) -> SurfaceKey {
         depth_maps: extras > 1,
         slides: extras > 2,
         backdrop: true,
+        whole_backdrop: rng.bool(),
         turns_env: true,
     };
     let channels = [Channel::Range, Channel::Ids, Channel::Normals][..rng.usize(1..=3)].to_vec();

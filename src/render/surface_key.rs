@@ -192,6 +192,7 @@ impl SurfaceKey {
                     ("CLEARCOAT", material.clearcoat),
                     ("SHEEN", material.sheen),
                     ("TRANSMISSION", material.transmission),
+                    ("WHOLE_BACKDROP", lighting.whole_backdrop),
                     ("DEPTH_MAPS", lighting.depth_maps),
                     ("SLIDES", lighting.slides),
                 ]);

@@ -242,6 +242,13 @@ impl Look {
         if self.shading == Shading::Pbr { self.exposure.exp2() } else { 1.0 }
     }
 
+    /// For a picture that is smaller by `scale`, so that points and lines keep their share of it.
+    pub(crate) fn thinned(&self, scale: f64) -> Self {
+        let thinner = |width: f32| (width * scale as f32).max(width.min(1.0));
+        let (point_size, line_width) = (thinner(self.point_size), thinner(self.line_width));
+        Self { point_size, line_width, ..self.clone() }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if ![1, 4].contains(&self.msaa) {
             return Err(Error::invalid("msaa", format!("it must be 1 or 4, not {}", self.msaa)));

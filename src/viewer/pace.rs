@@ -26,9 +26,7 @@ impl Coarseness {
             return (camera.clone(), look.clone());
         }
         let size = camera.size.map(|side| (f64::from(side) * self.scale()).ceil() as u32);
-        let thinner = |width: f32| (width * self.scale() as f32).max(width.min(1.0));
-        let (point_size, line_width) = (thinner(look.point_size), thinner(look.line_width));
-        (camera.resampled(size), Look { msaa: 1, point_size, line_width, ..look.clone() })
+        (camera.resampled(size), Look { msaa: 1, ..look.thinned(self.scale()) })
     }
 }
 

@@ -12,6 +12,7 @@ use wgpu::TextureView;
 
 use super::Renderer;
 use super::gpu::{Gpu, Group, Resource};
+use super::passes::Backdrop;
 use super::sampling::{SamplerKey, Sampling};
 use crate::scene::environment::beams::BEAMS;
 use crate::{Camera, Environment, Error, Look, Map, Result, Scene, Shading, Wrap};
@@ -30,6 +31,7 @@ pub(super) struct LightingKey {
     pub depth_maps: bool,
     pub slides: bool,
     pub backdrop: bool,
+    pub whole_backdrop: bool,
     pub turns_env: bool,
 }
 
@@ -57,7 +59,8 @@ pub(super) struct Lighting {
 }
 
 impl Lighting {
-    pub(super) fn bind(&self, gpu: &Gpu, backdrop: Option<&TextureView>) -> (LightingKey, Group) {
+    pub(super) fn bind(&self, gpu: &Gpu, backdrop: Option<&Backdrop>) -> (LightingKey, Group) {
+        let whole_camera = backdrop.and_then(|backdrop| backdrop.whole_camera.as_ref());
         let by_binding = [
             Some(Resource::Uniform(&self.uniform)),
             Some(Resource::Sampler(&self.clamped)),
@@ -66,8 +69,9 @@ impl Lighting {
             self.depth_maps.as_ref().map(Resource::BitLayers),
             self.slides.as_ref().map(|(view, _)| Resource::Layers(view)),
             self.slides.as_ref().map(|(_, sampler)| Resource::Sampler(sampler)),
-            backdrop.map(Resource::Image),
+            backdrop.map(|backdrop| Resource::Image(&backdrop.image)),
             self.beams.as_ref().map(Resource::Uniform),
+            whole_camera.map(Resource::Uniform),
         ];
         let resources: Vec<_> = (0..)
             .zip(by_binding)
@@ -79,6 +83,7 @@ impl Lighting {
             depth_maps: self.depth_maps.is_some(),
             slides: self.slides.is_some(),
             backdrop: backdrop.is_some(),
+            whole_backdrop: whole_camera.is_some(),
             turns_env: self.turns_env,
         };
         (key, gpu.group(&resources))

@@ -2,6 +2,7 @@
 
 use wgpu::TextureView;
 
+use super::backdrop::{Glass, sees_aside};
 use super::finish::Light;
 use super::screen::Effect;
 use super::warp::{WarpTile, record_clear};
@@ -10,13 +11,12 @@ use crate::render::Renderer;
 use crate::render::gpu::Shape;
 use crate::render::lighting::Lighting;
 use crate::render::material::{Purpose, is_glass};
-use crate::render::plan::{Job, Window, items};
+use crate::render::plan::{Batch, Job, Window, items};
 use crate::render::surface_key::{DepthKey, PassKey, Product};
 use crate::{Camera, DepthBuffer, Lens, Look, Result, Scene};
 
 /// The attachments of the colour pass, all of one size.
 struct Canvas {
-    size: [u32; 2],
     light: TextureView,
     /// Resolved into `light`, where there are several samples.
     samples: Option<TextureView>,
@@ -43,6 +43,14 @@ impl Canvas {
     }
 }
 
+/// What the windows of one picture share.
+struct Easel<'a> {
+    scene: &'a Scene,
+    job: Job<'a>,
+    lighting: Lighting,
+    canvas: Canvas,
+}
+
 impl Renderer {
     /// `shared` is a host's depth buffer, and the corner of the picture in it.
     pub(in crate::render) fn record_light(
@@ -52,6 +60,7 @@ impl Renderer {
         camera: &Camera,
         look: &Look,
         shared: Option<(&TextureView, [u32; 2])>,
+        glass: Glass,
     ) -> Result<Light> {
         let purpose = Purpose::Color(look.shading);
         let items = items(scene, purpose, self.gpu.limits.max_buffer_size)?;
@@ -73,19 +82,48 @@ impl Renderer {
                 corner: shared.map_or([0, 0], |(_, corner)| corner),
                 scale: 1.0,
             };
-            self.paint(encoder, scene, &job, &window, &lighting, &canvas)?;
-            return Ok(Light { view: canvas.light, viewport: (window.corner, camera.size) });
+            let easel = Easel { scene, job, lighting, canvas };
+            self.paint(encoder, &easel, &window, glass)?;
+            return Ok(Light { view: easel.canvas.light, viewport: (window.corner, camera.size) });
         }
         let averages = look.msaa > 1;
         let tiles = self.warp_tiles(camera, if averages { 2.0 } else { 3.0 });
         let canvas = self.canvas(WarpTile::room(&tiles), look.msaa, None);
-        let bent = self.scratch("bent light", Shape::drawn(camera.size, LIGHT_FORMAT));
-        record_clear(encoder, &bent);
-        for tile in tiles.iter() {
-            self.paint(encoder, scene, &job, &tile.window(camera), &lighting, &canvas)?;
-            self.record_warp(encoder, tile, Effect::WarpColor { averages }, &canvas.light, &bent);
-        }
+        let bent =
+            self.record_bent(encoder, &Easel { scene, job, lighting, canvas }, &tiles, glass)?;
         Ok(Light { view: bent, viewport: ([0, 0], camera.size) })
+    }
+
+    /// The picture through a lens.
+    fn record_bent(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        easel: &Easel,
+        tiles: &[WarpTile],
+        glass: Glass,
+    ) -> Result<TextureView> {
+        let Job { camera, items, purpose, samples, .. } = easel.job;
+        let bent = self.scratch("bent light", Shape::drawn(camera.size, LIGHT_FORMAT));
+        let effect = Effect::WarpColor { averages: samples > 1 };
+        let could_show_seam = matches!(glass, Glass::InTile)
+            && tiles.len() > 1
+            && items.iter().any(|item| sees_aside(item.material, purpose));
+        let at_first = if could_show_seam { Glass::Omitted } else { glass };
+        record_clear(encoder, &bent);
+        let mut unfinished = Vec::new();
+        for tile in tiles {
+            let has_glass = self.paint(encoder, easel, &tile.window(camera), at_first)?;
+            self.record_warp(encoder, tile, effect, &easel.canvas.light, &bent);
+            unfinished.extend((has_glass && could_show_seam).then_some(tile));
+        }
+        if !unfinished.is_empty() {
+            let whole = self.record_backdrop(encoder, &bent, Some(camera));
+            for tile in unfinished {
+                self.paint(encoder, easel, &tile.window(camera), Glass::Before(&whole))?;
+                self.record_warp(encoder, tile, effect, &easel.canvas.light, &bent);
+            }
+        }
+        Ok(bent)
     }
 
     fn canvas(
@@ -95,7 +133,6 @@ impl Renderer {
         shared_depth: Option<&TextureView>,
     ) -> Canvas {
         Canvas {
-            size,
             light: self.scratch("light", Shape::drawn(size, LIGHT_FORMAT)),
             samples: (samples > 1)
                 .then(|| self.scratch("samples", Shape::attachment(size, LIGHT_FORMAT, samples))),
@@ -106,15 +143,14 @@ impl Renderer {
         }
     }
 
+    /// Says whether the window holds glass.
     fn paint(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        scene: &Scene,
-        job: &Job,
+        Easel { scene, job, lighting, canvas }: &Easel,
         window: &Window,
-        lighting: &Lighting,
-        canvas: &Canvas,
-    ) -> Result<()> {
+        glass: Glass,
+    ) -> Result<bool> {
         let (list, planes) = job.plan(window);
         let stage = self.stage(job, window, &planes, &list);
         let depth = DepthKey {
@@ -142,13 +178,23 @@ impl Renderer {
         stage.record(&mut pass, Some(&group), &beyond);
         drop(pass);
 
-        if !nearer.is_empty() {
-            let backdrop = self.backdrop_for(canvas.size);
-            self.record_backdrop(encoder, &canvas.light, &backdrop);
-            let (lighting_key, group) = lighting.bind(&self.gpu, Some(&backdrop));
-            let nearer = self.ready(job, &stage, &key(lighting_key), Some(&group), nearer)?;
-            stage.record(&mut canvas.begin(encoder, window, depth, false), Some(&group), &nearer);
+        if nearer.is_empty() || matches!(glass, Glass::Omitted) {
+            return Ok(!nearer.is_empty());
         }
-        Ok(())
+        let own = self.record_backdrop(encoder, &canvas.light, None);
+        let backdrop_of = |batch: &Batch| match glass {
+            Glass::Before(whole) if sees_aside(batch.item.material, job.purpose) => whole,
+            _ => &own,
+        };
+        let mut runs = Vec::new();
+        for run in nearer.chunk_by(|a, b| std::ptr::eq(backdrop_of(a), backdrop_of(b))) {
+            let (lighting_key, group) = lighting.bind(&self.gpu, Some(backdrop_of(&run[0])));
+            runs.push((self.ready(job, &stage, &key(lighting_key), Some(&group), run)?, group));
+        }
+        let mut pass = canvas.begin(encoder, window, depth, false);
+        for (run, group) in &runs {
+            stage.record(&mut pass, Some(group), run);
+        }
+        Ok(true)
     }
 }

@@ -9,6 +9,7 @@ mod sky;
 mod surfaces;
 mod warp;
 
+pub(super) use backdrop::{Backdrop, Glass};
 pub(super) use geometry::Channel;
 pub(super) use screen::ScreenKey;
 pub(super) use warp::{WarpKey, WarpTile};
