@@ -132,6 +132,7 @@ class Camera:
     def replace(self, **settings: Any) -> Self:
         """A camera that differs in these settings. Another `size` scales the picture.
 
+        A size of another shape stretches it, with a warning, unless `fov` is given too.
         A new `eye` looks at `target` with `up`, which are by default the origin and +y.
         """
         return self._of(self._inner.replace(keys(settings)))

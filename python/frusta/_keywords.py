@@ -47,8 +47,6 @@ def _value(key: str, value: Any, images: dict[str, Any]) -> str:
         return _image(key, value, images)
     if isinstance(value, str | os.PathLike):
         return _quoted(_existing(key, value) if key in _PATHS else os.fspath(value))
-    if key == "background":
-        raise TypeError(f'background: expected "transparent", "env" or "#rrggbb", not {value!r}')
     if key == "env":
         if isinstance(value, list | tuple) and len(value) == 6:
             return "[" + ", ".join(_image(key, face, images) for face in value) + "]"

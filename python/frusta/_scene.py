@@ -228,17 +228,27 @@ class Node:
         self.update(matrix=check.numeric("matrix", matrix))
 
     @property
-    def id(self) -> int | None:
-        """Its value in `Frame.ids`, if it has a mesh of its own."""
-        objects = self._scene._inner.objects()
-        return objects.index(self._key) + 1 if self._key in objects else None
+    def ids(self) -> list[int]:
+        """The values in `Frame.ids` of all in and under it, as for `np.isin(frame.ids, ids)`."""
+        return self._scene._inner.ids(self._key)
+
+    @property
+    def id(self) -> int:
+        """The value in `Frame.ids` of its own mesh, or else of the only one under it."""
+        ids, objects = self.ids, self._scene._inner.objects()
+        if self._key in objects:
+            return objects.index(self._key) + 1
+        if len(ids) != 1:
+            raise AttributeError(f"id: this node holds {len(ids)} objects; use `ids`")
+        return ids[0]
 
     def update(self, **keywords: Any) -> None:
         """Moves, hides, renames or repaints it. Nothing is uploaded again but new images.
 
         `matrix`, `scale`, `rotate` and `translate`, applied in that order, together replace its
         place. `name` and `visible` set those. Material keys, such as `base_color`, `roughness` and
-        `base_color_map`, change every material in and under it.
+        `base_color_map`, change every material in and under it. A light takes `color` and
+        `intensity`.
         """
         self._scene._inner.update(self._key, keys(keywords))
 

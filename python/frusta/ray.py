@@ -15,7 +15,7 @@ from ._arguments import Path
 from ._camera import Camera, each
 from ._keywords import names_a_file
 from ._renderer import Renderer, batch, split_files
-from ._scene import Scene
+from ._scene import Scene, snapshot
 
 try:
     import ray
@@ -54,6 +54,8 @@ def render(
     """
     _check_counts(workers, cpus_per_worker, gpus_per_worker, retries)
     files, look = split_files(files_and_look)
+    # The keys that need no scene or file are checked before a cluster is started.
+    snapshot(Scene(), {key: look[key] for key in look.keys() - {"env", "time", "clip"}})
     if names_a_file(look.get("env")):
         look["env"] = _located("env", look["env"])
     # The working folder's name must not be read as a template.

@@ -109,3 +109,12 @@ def test_a_file_with_no_pose_takes_one_from_the_keywords(corpus):
     posed = frusta.Camera.load(path, world_to_camera=POSE)
     np.testing.assert_allclose(posed.world_to_camera, POSE, atol=1e-12)
     np.testing.assert_array_equal(posed.intrinsics, frusta.Camera.load(path).intrinsics)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_size_that_stretches_the_picture_warns():
+    camera = frusta.Camera(fov=40, size=(1001, 667))
+    camera.replace(size=(125, 83))
+    assert camera.replace(size=(200, 200), fov=30).fov == pytest.approx(30)
+    with pytest.warns(UserWarning, match="stretches"):
+        camera.replace(size=(200, 200))

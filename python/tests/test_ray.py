@@ -116,5 +116,7 @@ def test_mistakes_are_found_before_ray_starts(scene_file, monkeypatch):
         frusta.ray.render(scene_file, cameras, color="same.png")
     with pytest.raises(ValueError, match=r"^workers: "):
         frusta.ray.render(scene_file, cameras, color="{index}.png", workers=0)
+    with pytest.raises(TypeError, match="colour"):
+        frusta.ray.render(scene_file, cameras, depth="{index}.npy", colour="{index}.png")
     with pytest.raises(TypeError, match=r"^scene: "):
         frusta.ray.render(frusta.Scene(), cameras, color="{index}.png")

@@ -293,3 +293,31 @@ def test_the_cameras_of_a_scene_are_those_of_the_command(tmp_path):
     assert camera.size == (20, 30)
     turn = scene.cameras(tmp_path / "cameras.json", turntable=2)
     assert [camera.name for camera in turn] == ["a_0", "a_1"]
+
+
+def test_a_models_node_knows_its_ids(renderer, tmp_path):
+    triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\no a\nf 1 2 3\n"
+    (tmp_path / "one.obj").write_text(triangle)
+    (tmp_path / "two.obj").write_text(f"{triangle}v 1 1 0\no b\nf 2 4 3\n")
+    scene = frusta.Scene()
+    two = scene.add_model(tmp_path / "two.obj")
+    one = scene.add_model(tmp_path / "one.obj", translate=(2, 0, 0))
+    assert (two.ids, one.ids, one.id) == ([1, 2], [3], 3)
+    camera = frusta.Camera(eye=(1.5, 0.5, 5), target=(1.5, 0.5, 0), size=(64, 48))
+    frame = renderer.render(scene, camera, ("ids", "positions"))
+    assert np.array_equal(frame.ids == one.id, frame.positions[..., 0] > 1.5)
+    with pytest.raises(AttributeError, match="use `ids`"):
+        _ = two.id
+
+
+def test_a_light_can_be_dimmed_and_a_background_given_in_numbers(renderer, square):
+    scene = frusta.Scene(env="none", background=(1.0, 0.5, 0.0, 1.0))
+    scene.add_mesh(*square)
+    light = scene.add_light("directional", direction=(0, 0, -1))
+    camera = frusta.Camera(eye=(0, 0, 9), size=(16, 16))
+    before = renderer.render(scene, camera, ("color", "linear"))
+    assert before.color[0, 0].tolist() == [255, 188, 0, 255]
+    assert before.linear[8, 8, 0] > 0.1
+    light.update(intensity=np.pi / 2, color=(1, 0.5, 0))
+    after = renderer.render(scene, camera, "linear").linear[8, 8]
+    np.testing.assert_allclose(after / before.linear[8, 8], [0.5, 0.25, 0, 1], atol=0.002)

@@ -12,7 +12,7 @@ use super::array::rows;
 use super::boundary::{lock, run_threaded};
 use super::camera::{PyCamera, by_rows, wrapped};
 use super::picture::Image;
-use crate::formats::scene_file::keywords::{Keywords, absolute};
+use crate::formats::scene_file::keywords::{Keywords, absolute, family};
 use crate::{
     Error, LoadOptions, LoadReport, Mesh, MeshBuilder, Node, NodeId, Result, Scene, Setup, Topology,
 };
@@ -243,6 +243,16 @@ impl PyScene {
 
     fn objects(&self, py: Python) -> PyResult<Vec<u64>> {
         self.read(py, |setup| Ok(setup.scene.objects().iter().map(|o| o.node_id.0).collect()))
+    }
+
+    /// The ids that a frame gives to a node and to all under it.
+    fn ids(&self, py: Python, id: u64) -> PyResult<Vec<u32>> {
+        self.read(py, |Setup { scene, .. }| {
+            node(scene, id)?;
+            let family = family(scene, NodeId(id));
+            let numbered = scene.objects().into_iter().zip(1..);
+            Ok(numbered.filter(|(o, _)| family.contains(&o.node_id)).map(|(_, id)| id).collect())
+        })
     }
 
     fn bounds(&self, py: Python) -> PyResult<Option<[[f64; 3]; 2]>> {

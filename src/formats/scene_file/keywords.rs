@@ -109,12 +109,16 @@ impl Keywords {
         Ok(())
     }
 
-    /// The placing and material keys, for a node that is there and all under it.
+    /// The placing and material keys, for a node that is there and all under it, and a light's
+    /// colour and intensity.
     pub(crate) fn update(&self, id: NodeId, scene: &mut Scene) -> Result<()> {
         self.read(|table, files| {
             let (edits, placed) = (Edits::read(table, files)?, objects::placed_node(table)?);
+            let mut light = scene.node(id).and_then(|node| node.light);
+            light.iter_mut().try_for_each(|light| lights::set_power(table, light))?;
             table.finish()?;
             let Some(node) = scene.node_mut(id) else { return Ok(()) };
+            node.light = light;
             let has = |key| table.get(key).is_some();
             if ["matrix", "scale", "rotate", "translate"].into_iter().any(has) {
                 node.transform = placed.transform;
@@ -192,7 +196,19 @@ impl Keywords {
             let size = table.read("size", look::size)?.unwrap_or(camera.size);
             let name = table.read("name", Value::name)?.or(camera.name.clone());
             table.finish()?;
-            Ok(Camera { name, ..settings.apply(&camera.resized(size)?, Bounds::EMPTY)? })
+            let resized = camera.resized(size)?;
+            let made = settings.apply(&resized, Bounds::EMPTY)?;
+            let ([width, height], [old_width, old_height]) = (size, camera.size);
+            let [across, down] = [0, 1].map(|i| f64::from(size[i]) / f64::from(camera.size[i]));
+            // Each side may have been rounded.
+            let slack = 1.0 / f64::from(old_width) + 1.0 / f64::from(old_height);
+            if made.intrinsics == resized.intrinsics && (across - down).abs() > slack {
+                log::warn!(
+                    "size: {width}x{height} stretches this {old_width}x{old_height} camera's \
+                     picture; give `fov` too for square pixels"
+                );
+            }
+            Ok(Camera { name, ..made })
         })
     }
 
@@ -235,17 +251,22 @@ fn stored_views(keys: &Keys, files: &mut Files, setup: &Setup) -> Result<Option<
     }
 }
 
-/// Parts that shared a material still do afterwards.
-fn edit_materials(scene: &mut Scene, root: NodeId, edits: &Edits) {
+/// A node and all that are under it.
+pub(crate) fn family(scene: &Scene, root: NodeId) -> FxHashSet<NodeId> {
     let mut family = FxHashSet::from_iter([root]);
     for (id, _) in scene.nodes() {
         if scene.parent(id).is_some_and(|parent| family.contains(&parent)) {
             family.insert(id);
         }
     }
+    family
+}
+
+/// Parts that shared a material still do afterwards.
+fn edit_materials(scene: &mut Scene, root: NodeId, edits: &Edits) {
     // The old material is kept, so that no new one gets its address.
     let mut edited = FxHashMap::default();
-    for id in family {
+    for id in family(scene, root) {
         for part in scene.node_mut(id).into_iter().flat_map(|node| &mut node.parts) {
             let (_, new) = edited.entry(Arc::as_ptr(&part.material)).or_insert_with(|| {
                 let mut material = Material::clone(&part.material);

@@ -16,8 +16,7 @@ const KINDS: [(&str, LightKind); 3] = [
 
 pub(super) fn light(table: &Table) -> Result<Node> {
     let mut light = Light::new(table.require("type")?.choice(&KINDS)?, PI);
-    table.set("color", &mut light.color, |value| value.color(&AMOUNT))?;
-    table.set("intensity", &mut light.intensity, |value| Ok(value.within(AMOUNT)? as f32))?;
+    set_power(table, &mut light)?;
     if light.kind != LightKind::Directional {
         table.set("range", &mut light.range, |value| Ok(value.within(DISTANCE)? as f32))?;
     }
@@ -32,11 +31,17 @@ pub(super) fn light(table: &Table) -> Result<Node> {
         _ => direction(table, position)?.try_normalize(),
     };
     table.finish()?;
-    let no_aim = "it points nowhere; give a `direction`, or a `position` apart from its `target`";
+    let no_aim =
+        "direction: the light points nowhere; give one, or a `position` apart from `target`";
     let direction = direction.ok_or_else(|| table.whole.error(no_aim))?;
     let turn = DQuat::from_rotation_arc(DVec3::NEG_Z, direction);
     let transform = DMat4::from_rotation_translation(turn, position);
     Ok(Node { name, transform, light: Some(light), ..Node::default() })
+}
+
+pub(super) fn set_power(table: &Table, light: &mut Light) -> Result<()> {
+    table.set("color", &mut light.color, |value| value.color(&AMOUNT))?;
+    table.set("intensity", &mut light.intensity, |value| Ok(value.within(AMOUNT)? as f32))
 }
 
 fn direction(table: &Table, position: DVec3) -> Result<DVec3> {

@@ -3,7 +3,8 @@
 use super::files::Files;
 use super::table::{Table, field_names};
 use super::value::Value;
-use crate::{CameraSettings, Environment, Look, Result, Setup};
+use crate::scene::srgb;
+use crate::{Background, CameraSettings, Environment, Look, Result, Setup};
 
 /// The keys that are most often put outside this table by mistake.
 pub(super) const KEYS: [&str; 9] =
@@ -29,7 +30,7 @@ fn settings(table: &Table, look: &mut Look) -> Result<()> {
     table.set("shading", &mut look.shading, Value::parse)?;
     table.set("tone-map", &mut look.tone_map, Value::parse)?;
     table.set("exposure", &mut look.exposure, Value::float)?;
-    table.set("background", &mut look.background, Value::parse)?;
+    table.set("background", &mut look.background, background)?;
     table.set("env-rotation", &mut look.env_rotation, Value::float)?;
     table.set("env-intensity", &mut look.env_intensity, Value::float)?;
     table.set("env-shadows", &mut look.env_shadows, Value::switch)?;
@@ -50,6 +51,14 @@ pub(super) fn size(value: Value) -> Result<[u32; 2]> {
     let size = value.text().map_or_else(|_| value.list(Value::count).ok(), from_text);
     size.filter(|size| !size.contains(&0))
         .ok_or_else(|| value.expected("\"WIDTHxHEIGHT\" or [width, height], each at least 1"))
+}
+
+fn background(value: Value) -> Result<Background> {
+    if value.text().is_ok() {
+        return value.parse();
+    }
+    let byte = |linear: f32| (srgb::from_linear(linear) * 255.0).round() as u8;
+    Ok(Background::Color(value.color(&(0.0..=1.0))?.to_array().map(byte)))
 }
 
 fn environment(value: Value, files: &mut Files) -> Result<Option<Environment>> {

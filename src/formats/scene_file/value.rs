@@ -196,12 +196,14 @@ impl<'a> Value<'a> {
 
     /// As [`color`](Self::color), or `"#rrggbbaa"`, or four numbers.
     pub(super) fn color_with_alpha(self, range: &RangeInclusive<f64>) -> Result<Vec4> {
-        let wrong = || self.expected("a colour: \"#rrggbb\", or [red, green, blue] from 0 to 1");
+        let wrong = |value: Self| {
+            value.expected("a colour: \"#rrggbb\", or [red, green, blue] from 0 to 1")
+        };
         if let Ok(text) = self.text() {
-            return hex_color(text).ok_or_else(wrong);
+            return hex_color(text).ok_or_else(|| wrong(self));
         }
         let channel =
-            |value: Self| value.within(range.clone()).map(|c| c as f32).map_err(|_| wrong());
+            |value: Self| value.within(range.clone()).map(|c| c as f32).map_err(|_| wrong(value));
         match self.items().len() {
             4 => self.list(channel).map(Vec4::from),
             _ => self.each(channel).map(|rgb| Vec3::from(rgb).extend(1.0)),

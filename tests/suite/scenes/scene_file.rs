@@ -141,8 +141,12 @@ const MISTAKES: &[(&str, &str)] = &[
     ("[shape];type = 'box';scale = [1, 0, 1]", "line 3: scale: it must not be 0"),
     ("[shape];type = 'box';translate = [0, nan, 0]", "line 3: translate: expected a number"),
     ("[shape];type = 'box';base-color = [255, 0, 0]", "line 3: base-color: expected a colour"),
+    (
+        "look.background = [0, 128, 0]",
+        "line 1: background: expected a colour: \"#rrggbb\", or [red, green, blue] from 0 to 1, not `128`",
+    ),
     ("[shape];type = 'box';roughness = 2", "line 3: roughness: expected a number from 0 to 1"),
-    ("[light];type = 'directional'", "line 1: light: it points nowhere"),
+    ("[light];type = 'directional'", "line 1: light: direction: the light points"),
     (
         "[model];path = 'room.stl';material = { name = 'x' }",
         "line 3: name: expected one of the model's",
